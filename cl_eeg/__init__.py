@@ -1,0 +1,1 @@
+"""A continual-learning benchmark for EEG imagined speech."""

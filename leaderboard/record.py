@@ -1,0 +1,93 @@
+"""The record: what one cell leaves behind, as ``records/<name>.json``."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+from typing import Any, TypedDict, cast
+
+from cl_eeg.leaderboard.errors import ResultsError
+from cl_eeg.leaderboard.files import write_atomically
+
+FORMAT_VERSION = 1
+
+
+class Settings(TypedDict):
+    """Every setting that affects a result, apart from the subject, seed, fold and shot count."""
+
+    dataset: dict[str, Any]  # holds `path` only for dataset=files
+    preprocess: dict[str, Any]
+    scenario: dict[str, Any]  # without the list of shot counts
+    split: dict[str, Any]  # name, test_fraction, folds
+    budget: str
+    strategy: dict[str, Any]  # resolved, before tuning
+    tune: dict[str, Any]
+
+
+class Transfer(TypedDict):
+    """The source subjects' test trials, predicted before and after learning the target."""
+
+    subjects: list[str]
+    y_true: list[str]
+    before: list[str]
+    after: list[str]
+
+
+class Record(TypedDict):
+    """One dataset x subject x scenario x fold x seed x shot count x strategy."""
+
+    format_version: int
+    dataset: str
+    subject: str
+    scenario: str
+    strategy: str
+    seed: int
+    fold: int
+    shots: int | None  # training trials of each new class; None means all
+    experiences: list[list[str]]
+    train_ids: list[int]
+    test_ids: list[int]
+    y_true: list[str]
+    y_pred: list[list[str | None]]  # per step; None where the trial's class is not yet seen
+    reference_pred: list[list[str | None]]  # the joint reference's, in the same shape
+    accuracy_matrix: list[list[float]]
+    reference_accuracy: list[float]
+    metrics: dict[str, float | None]  # `score`, and `score_sources` where there is a `transfer`
+    transfer: Transfer | None
+    epochs: list[int | None]  # per step, the epochs that training ran for
+    stored_bytes: int
+    train_seconds: float
+    features: str
+    backbone: str | None
+    analyses: dict[str, Any]  # optional extras of a strategy, such as its class distances
+    simulated: bool
+    notes: list[str]  # caveats, as sentences
+    settings: Settings
+    tuning: dict[str, Any]  # how settings were chosen: `method`, and `chosen` after a search
+    data_key: str  # digest of the dataset and preprocessing settings; names the audit
+    data_fingerprint: str  # digest of this subject's prepared trials
+    code: str  # digest of the strategy's source code
+    key: str  # digest of all that decides this record; a rerun skips the cell if it matches
+    versions: dict[str, str]
+
+
+def write_record(path: Path, record: Record) -> None:
+    """Store a record atomically."""
+    write_atomically(path, json.dumps(record, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def read_record(path: Path) -> Record:
+    """Read one record, or say why it is none."""
+    try:
+        content = json.loads(path.read_bytes())
+    except (OSError, ValueError) as error:
+        raise ResultsError(f"{path}: not a readable record ({error})") from error
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if not isinstance(version, int):
+        raise ResultsError(f"{path}: not a record, as it has no format_version")
+    if version > FORMAT_VERSION:
+        raise ResultsError(f"{path}: record format {version} needs a newer cl_eeg; upgrade it")
+    missing = sorted(Record.__required_keys__ - content.keys())
+    if missing:
+        raise ResultsError(f"{path}: the record lacks {', '.join(missing)}")
+    return cast(Record, content)

@@ -1,0 +1,1 @@
+"""Datasets, trials, splits, Avalanche benchmarks and the confound audit."""

@@ -1,0 +1,1 @@
+"""The strategy contract, the methods, and the features and networks that they share."""
