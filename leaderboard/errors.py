@@ -1,5 +1,15 @@
-"""The error that bad stored results raise."""
+"""How bad stored results are reported."""
+
+import logging
+
+# What code raises on meeting JSON of the wrong shape.
+MALFORMED = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
 
 class ResultsError(ValueError):
     """Results that cannot be read, trusted or written. The message names the file and cause."""
+
+
+def warn(message: str) -> None:
+    """Report on one line a problem that the work can go on without."""
+    logging.getLogger("cl_eeg").warning("warning: %s", " ".join(message.split()))

@@ -1,10 +1,12 @@
-"""Writing files so that a reader sees the whole of the old or of the new, never a part."""
+"""Stored files: written whole or not at all, and read with a check of their version."""
 
 from __future__ import annotations
 
+import json
 import os
 import uuid
 from pathlib import Path
+from typing import Any
 
 from cl_eeg.leaderboard.errors import ResultsError
 
@@ -25,3 +27,24 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise ResultsError(f"cannot write {path}: {error.strerror or error}") from error
+
+
+def _refuse_constant(name: str) -> None:
+    raise ValueError(f"{name} is not a number")
+
+
+def read_versioned(path: Path, kind: str, newest: int, shape: Any) -> dict[str, Any]:
+    """Read a JSON object that has a known ``format_version`` and the keys of a ``TypedDict``."""
+    try:
+        content = json.loads(path.read_bytes(), parse_constant=_refuse_constant)
+    except (OSError, ValueError, RecursionError) as error:
+        raise ResultsError(f"{path}: not a readable {kind} ({error})") from error
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if not isinstance(version, int):
+        raise ResultsError(f"{path}: not a readable {kind}, as it has no format_version")
+    if version > newest:
+        raise ResultsError(f"{path}: {kind} format {version} needs a newer cl_eeg; upgrade it")
+    missing = sorted(shape.__required_keys__ - content.keys())
+    if missing:
+        raise ResultsError(f"{path}: the {kind} lacks {', '.join(missing)}")
+    return dict(content)

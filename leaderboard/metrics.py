@@ -84,7 +84,9 @@ def score(
     }
 
 
-def score_sources(y_true: Sequence[str], before: Predictions, after: Predictions) -> dict[str, float]:
+def score_sources(
+    y_true: Sequence[str], before: Predictions, after: Predictions
+) -> dict[str, float]:
     """What adapting to a new subject cost on the source subjects' test trials."""
     was, now = balanced_accuracy(y_true, before), balanced_accuracy(y_true, after)
     return {"source_accuracy_before": was, "source_accuracy": now, "source_forgetting": was - now}

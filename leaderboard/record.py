@@ -6,8 +6,7 @@ import json
 from pathlib import Path
 from typing import Any, TypedDict, cast
 
-from cl_eeg.leaderboard.errors import ResultsError
-from cl_eeg.leaderboard.files import write_atomically
+from cl_eeg.leaderboard.files import read_versioned, write_atomically
 
 FORMAT_VERSION = 1
 
@@ -78,16 +77,4 @@ def write_record(path: Path, record: Record) -> None:
 
 def read_record(path: Path) -> Record:
     """Read one record, or say why it is none."""
-    try:
-        content = json.loads(path.read_bytes())
-    except (OSError, ValueError) as error:
-        raise ResultsError(f"{path}: not a readable record ({error})") from error
-    version = content.get("format_version") if isinstance(content, dict) else None
-    if not isinstance(version, int):
-        raise ResultsError(f"{path}: not a record, as it has no format_version")
-    if version > FORMAT_VERSION:
-        raise ResultsError(f"{path}: record format {version} needs a newer cl_eeg; upgrade it")
-    missing = sorted(Record.__required_keys__ - content.keys())
-    if missing:
-        raise ResultsError(f"{path}: the record lacks {', '.join(missing)}")
-    return cast(Record, content)
+    return cast(Record, read_versioned(path, "record", FORMAT_VERSION, Record))

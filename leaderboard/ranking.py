@@ -1,0 +1,146 @@
+"""Which rows may be compared, and which of them the data can separate."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+from cl_eeg.leaderboard import stats
+from cl_eeg.leaderboard.cell import Cell
+from cl_eeg.leaderboard.row import Row, group
+from cl_eeg.leaderboard.variants import flatten, tell_apart
+from cl_eeg.leaderboard.verdict import Audit, Verdict, judge
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A paired test of two rows' accuracy. The difference is first minus second."""
+
+    first: Row
+    second: Row
+    units: int
+    difference: float
+    effect: float | None
+    p: float
+    p_holm: float
+
+
+@dataclass(eq=False)
+class Ranking:
+    """The rows of one benchmark at one shot count, best first."""
+
+    shots: int | None
+    rows: list[Row]
+
+    @cached_property
+    def subjects(self) -> set[str]:
+        return {subject for row in self.rows for subject in row.subjects}
+
+    @cached_property
+    def pairs(self) -> list[Pair]:
+        """Every two rows that have something to pair, with Holm's correction over them all."""
+        paired = Row.trial_differences if len(self.subjects) == 1 else Row.subject_differences
+        tested = [(a, b, gaps) for a, b in combinations(self.rows, 2) if len(gaps := paired(a, b))]
+        raw = [stats.t_test(gaps) for _, _, gaps in tested]
+        return [
+            Pair(a, b, len(gaps), float(gaps.mean()), stats.effect_size(gaps), p, adjusted)
+            for (a, b, gaps), p, adjusted in zip(tested, raw, stats.holm(raw), strict=True)
+        ]
+
+    @cached_property
+    def ranks(self) -> dict[Row, tuple[int, int]]:
+        """Each row's best and worst place, given the differences that are significant."""
+        best, worst = dict.fromkeys(self.rows, 1), dict.fromkeys(self.rows, len(self.rows))
+        for pair in self.pairs:
+            if pair.p_holm < stats.ALPHA:
+                ahead = pair.difference > 0
+                best[pair.second if ahead else pair.first] += 1
+                worst[pair.first if ahead else pair.second] -= 1
+        return {row: (best[row], worst[row]) for row in self.rows}
+
+    @cached_property
+    def p_chance(self) -> dict[Row, float]:
+        """The tests against chance, with Holm's correction over the rows."""
+        return dict(zip(self.rows, stats.holm([row.p_chance for row in self.rows]), strict=True))
+
+
+@dataclass(eq=False)
+class Benchmark:
+    """All that ran on one dataset, preprocessing, scenario, split and budget."""
+
+    cells: list[Cell]
+    variant: str  # what sets it apart from other benchmarks of this dataset and scenario
+    verdict: Verdict
+    rankings: list[Ranking]  # by rising shot count
+
+    @cached_property
+    def settings(self) -> dict[str, Any]:
+        return flatten(json.loads(self.cells[0].benchmark))
+
+    @property
+    def simulated(self) -> bool:
+        return self.cells[0].simulated
+
+    @property
+    def title(self) -> str:
+        first = self.cells[0]
+        marked = self.simulated and "simulated" not in first.dataset
+        title = f"{first.dataset}{' (simulated)' if marked else ''}, {first.scenario}"
+        return f"{title} ({self.variant})" if self.variant else title
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """The records' caveats, and any reason why the rows are not quite comparable."""
+        notes = list(self._record_notes())
+        if self.simulated and not any("simulated" in note.lower() for note in notes):
+            notes.insert(0, "The data is simulated, not recorded from people.")
+        if any(_uneven(ranking) for ranking in self.rankings):
+            notes.append(
+                "The rows do not all cover the same subjects, seeds and folds. "
+                "Each test uses the subjects that its two rows share."
+            )
+        versions = {(cell.subject, cell.fingerprint) for cell in self.cells}
+        if len(versions) > len(dict(versions)):
+            notes.append("A subject's data changed between runs. Rerun all strategies on it.")
+        return notes
+
+    def _record_notes(self) -> Iterator[str]:
+        strategies = {cell.strategy for cell in self.cells}
+        noted = sorted({(note, cell.strategy) for cell in self.cells for note in cell.notes})
+        for note, uses in group(noted, lambda use: use[0]).items():
+            names = ", ".join(strategy for _, strategy in uses)
+            yield note if len(uses) == len(strategies) else f"{names}: {note}"
+
+
+def _uneven(ranking: Ranking) -> bool:
+    covered = {frozenset((c.subject, c.seed, c.fold) for c in row.cells) for row in ranking.rows}
+    return len(covered) > 1
+
+
+def _rankings(cells: Sequence[Cell]) -> list[Ranking]:
+    variants = {
+        strategy: tell_apart({cell.method for cell in own})
+        for strategy, own in group(cells, lambda cell: cell.strategy).items()
+    }
+    rankings = []
+    for shots, alike in group(cells, lambda cell: cell.shots).items():
+        methods = group(alike, lambda cell: (cell.strategy, cell.method))
+        rows = [Row(own, variants[name][method]) for (name, method), own in methods.items()]
+        rows.sort(key=lambda row: (-round(row.accuracy, 12), row.label))
+        rankings.append(Ranking(shots, rows))
+    return sorted(rankings, key=lambda ranking: (ranking.shots is None, ranking.shots))
+
+
+def rank(cells: Sequence[Cell], audits: Mapping[str, Audit]) -> list[Benchmark]:
+    """Sort cells into benchmarks, rankings and rows."""
+    benchmarks = []
+    for _, namesakes in sorted(group(cells, lambda cell: (cell.dataset, cell.scenario)).items()):
+        by_settings = group(namesakes, lambda cell: cell.benchmark)
+        for settings, variant in tell_apart(by_settings).items():
+            own = by_settings[settings]
+            benchmarks.append(Benchmark(own, variant, judge(own, audits), _rankings(own)))
+    return benchmarks

@@ -1,0 +1,124 @@
+"""One method's cells, averaged within each subject and then over subjects."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+from typing import TypeVar
+
+import numpy as np
+
+from cl_eeg.leaderboard import stats
+from cl_eeg.leaderboard.cell import Cell
+
+Item = TypeVar("Item")
+Key = TypeVar("Key", bound=Hashable)
+
+
+def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[Item]]:
+    """The items under each key, in the order met."""
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return dict(groups)
+
+
+@dataclass(eq=False)
+class Row:
+    """The cells that share all settings, code and the shot count."""
+
+    cells: list[Cell]
+    variant: str  # what sets it apart from other rows of the same strategy
+
+    @property
+    def strategy(self) -> str:
+        return self.cells[0].strategy
+
+    @property
+    def label(self) -> str:
+        return f"{self.strategy} ({self.variant})" if self.variant else self.strategy
+
+    @cached_property
+    def features(self) -> str:
+        return " / ".join(sorted({cell.features for cell in self.cells}))
+
+    @cached_property
+    def backbone(self) -> str:
+        return " / ".join(sorted({cell.backbone for cell in self.cells} - {""}))
+
+    @cached_property
+    def subjects(self) -> dict[str, list[Cell]]:
+        return group(self.cells, lambda cell: cell.subject)
+
+    @cached_property
+    def _scores(self) -> dict[str, dict[str, float]]:
+        scores: dict[str, dict[str, float]] = defaultdict(dict)
+        for subject, cells in self.subjects.items():
+            for name in {name for cell in cells for name in cell.scores}:
+                scores[name][subject] = fmean([c.scores[name] for c in cells if name in c.scores])
+        return scores
+
+    def by_subject(self, score: str = "accuracy") -> dict[str, float]:
+        """Each subject's mean over folds and seeds."""
+        return self._scores.get(score, {})
+
+    def mean(self, score: str) -> float | None:
+        """The mean over subjects, or None where the score is not defined."""
+        values = self.by_subject(score).values()
+        return fmean(values) if values else None
+
+    @cached_property
+    def accuracy(self) -> float:
+        return fmean(self.by_subject().values())
+
+    @cached_property
+    def chance(self) -> float:
+        return fmean(self.by_subject("chance").values())
+
+    @cached_property
+    def _trials(self) -> dict[tuple[str, int], float]:
+        """For a single subject: how often each (class, trial) was answered correctly."""
+        answers = defaultdict(list)
+        for cell in self.cells:
+            for trial, true, said in cell.trials.T.tolist():
+                answers[cell.classes[true], trial].append(true == said)
+        return {trial: fmean(correct) for trial, correct in answers.items()}
+
+    @cached_property
+    def _effective_trials(self) -> float:
+        """The size of a balanced test set that would be as precise as the single subject's."""
+        counts = Counter(name for name, _ in self._trials).values()
+        return len(counts) ** 2 / sum(1 / count for count in counts)
+
+    @cached_property
+    def interval(self) -> tuple[float, float]:
+        """Accuracy's 95% interval: over subjects, or over test trials for a single subject."""
+        if len(self.subjects) == 1:
+            low, high = stats.wilson_interval(self.accuracy, self._effective_trials)
+        else:
+            low, high = stats.t_interval(np.array(list(self.by_subject().values())))
+        return max(low, 0.0), min(high, 1.0)
+
+    @cached_property
+    def p_chance(self) -> float:
+        """One-sided and unadjusted. Each subject is held to its own chance level."""
+        if len(self.subjects) == 1:
+            return stats.binomial_test(self.accuracy, self._effective_trials, self.chance)
+        chance = self.by_subject("chance")
+        excess = [value - chance[subject] for subject, value in self.by_subject().items()]
+        return stats.t_test(np.array(excess), greater=True)
+
+    def subject_differences(self, other: Row) -> np.ndarray:
+        """This row's accuracy minus the other's, for each subject that both have."""
+        ours, theirs = self.by_subject(), other.by_subject()
+        return np.array([ours[subject] - theirs[subject] for subject in ours if subject in theirs])
+
+    def trial_differences(self, other: Row) -> np.ndarray:
+        """The same for each shared test trial of a single subject, with classes weighted alike."""
+        shared = [trial for trial in self._trials if trial in other._trials]
+        counts = Counter(name for name, _ in shared)
+        weights = np.array([len(shared) / (len(counts) * counts[name]) for name, _ in shared])
+        return weights * [self._trials[trial] - other._trials[trial] for trial in shared]

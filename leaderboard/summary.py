@@ -1,0 +1,82 @@
+"""``summary.csv``: one row per benchmark, shot count and method."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cl_eeg.leaderboard import escape
+from cl_eeg.leaderboard.files import write_atomically
+from cl_eeg.leaderboard.ranking import Benchmark, Ranking
+from cl_eeg.leaderboard.results import Results
+from cl_eeg.leaderboard.row import Row
+
+FORMAT_VERSION = 1
+_MAIN = (
+    "old_accuracy",
+    "new_accuracy",
+    "forgetting",
+    "intransigence",
+    "chance",
+    "stored_bytes",
+    "train_seconds",
+)
+_FURTHER = (
+    "average_incremental_accuracy",
+    "backward_transfer",
+    "source_accuracy_before",
+    "source_accuracy",
+    "source_forgetting",
+    "epochs",
+)
+
+
+def summarise_row(benchmark: Benchmark, ranking: Ranking, row: Row) -> dict[str, Any]:
+    """One line of the summary."""
+    return {
+        "dataset": row.cells[0].dataset,
+        "scenario": row.cells[0].scenario,
+        "strategy": row.strategy,
+        "subjects": len(row.subjects),
+        "accuracy": row.accuracy,
+        "accuracy_low": row.interval[0],
+        "accuracy_high": row.interval[1],
+        **{name: row.mean(name) for name in _MAIN},
+        "verdict": benchmark.verdict.name,
+        "shots": ranking.shots,
+        "rank": ranking.ranks[row][0],
+        "rank_worst": ranking.ranks[row][1],
+        "p_chance": ranking.p_chance[row],
+        "interval_over": "subjects" if len(row.subjects) > 1 else "test trials",
+        "features": row.features,
+        "backbone": row.backbone,
+        "variant": ", ".join(filter(None, (benchmark.variant, row.variant))),
+        "split": benchmark.settings.get("split.name"),
+        "budget": benchmark.settings.get("budget"),
+        "simulated": benchmark.simulated,
+        **{name: row.mean(name) for name in _FURTHER},
+        "records": len(row.cells),
+        "notes": " ".join(benchmark.notes),
+        "format_version": FORMAT_VERSION,
+    }
+
+
+def summarise(results: Results) -> pd.DataFrame:
+    """Means over subjects, best first within each ranking. An undefined score is NaN."""
+    frame = pd.DataFrame(
+        summarise_row(benchmark, ranking, row)
+        for benchmark in results.benchmarks
+        for ranking in benchmark.rankings
+        for row in ranking.rows
+    )
+    return frame.astype({"shots": "Int64"} | dict.fromkeys(_MAIN + _FURTHER, "float64"))
+
+
+def write_summary(frame: pd.DataFrame, path: Path) -> None:
+    """Store a table as CSV, in which no label is a spreadsheet formula."""
+    safe = frame.astype(object).apply(
+        lambda column: pd.Series(map(escape.spreadsheet, column), column.index, dtype=object)
+    )
+    write_atomically(path, safe.to_csv(index=False, lineterminator="\n"))

@@ -1,0 +1,77 @@
+"""The ranked table in the terminal."""
+
+from __future__ import annotations
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.table import Table as Grid
+from rich.text import Text
+
+from cl_eeg.leaderboard import escape
+from cl_eeg.leaderboard.results import Results
+from cl_eeg.leaderboard.row import group
+from cl_eeg.leaderboard.table import Field, Table, tabulate
+
+_COLOURS = {"confounded": "bold red", "unknown": "bold yellow", "passed": "bold green"}
+_LABEL_WIDTH = 24
+
+
+def _text(console: Console, text: str, style: str = "") -> Text:
+    """Never markup, and never a character that the output cannot encode."""
+    encoded = escape.plain(text).encode(console.encoding, "backslashreplace")
+    return Text(encoded.decode(console.encoding), style)
+
+
+def _say(console: Console, text: str, style: str = "") -> None:
+    """Whole sentences stay on one line when piped, so that they can be searched for."""
+    console.print(_text(console, text, style), soft_wrap=not console.is_terminal)
+
+
+def _width(heading: str, fields: list[Field]) -> int:
+    return min(max(len(heading), *(cell_len(field.text) for field in fields)), _LABEL_WIDTH)
+
+
+def _print_table(console: Console, table: Table) -> None:
+    """Columns that do not fit go on in a second table: no number is ever cut."""
+    widths = {name: _width(name, fields) for name, fields in table.columns.items()}
+    parts = [["Rank", "Strategy"]]
+    for name in list(widths)[2:-2]:
+        if sum(widths[shown] + 1 for shown in parts[-1]) + widths[name] > console.width:
+            parts.append(["Strategy"])
+        parts[-1].append(name)
+    for names in parts:
+        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, padding=0, safe_box=True)
+        for name in names:
+            numeric = table.is_numeric(name) and name != "Rank"
+            grid.add_column(
+                name, justify="right" if numeric else "left", width=widths[name], overflow="fold"
+            )
+        for line in zip(*(table.columns[name] for name in names), strict=True):
+            grid.add_row(*(_text(console, field.text) for field in line))
+        console.print(grid)
+
+
+def print_ranking(results: Results) -> None:
+    """Print each benchmark's tables, with the audit's verdict above and its evidence below."""
+    console = Console()
+    for benchmark in results.benchmarks:
+        verdict = benchmark.verdict
+        tables = [tabulate(benchmark, ranking) for ranking in benchmark.rankings]
+        for table in tables:
+            console.print()
+            _say(console, table.title, "bold")
+            _say(console, table.facts)
+            _say(console, verdict.headline, _COLOURS[verdict.name])
+            _print_table(console, table)
+        console.print()
+        rows = {row.label: row for ranking in benchmark.rankings for row in ranking.rows}
+        pipelines = group(rows.values(), lambda row: (row.features, row.backbone or "no"))
+        for (features, backbone), users in pipelines.items():
+            names = ", ".join(row.label for row in users)
+            _say(console, f"{features} features, {backbone} backbone: {names}", "dim")
+        for legend in dict.fromkeys(table.legend for table in tables):
+            _say(console, legend, "dim")
+        _say(console, f"Audit: {verdict.summary}")
+        for note in benchmark.notes:
+            _say(console, f"Note: {note}")
