@@ -82,11 +82,13 @@ class Context:
 
     Attributes:
         shape: of one example.
-        sfreq: the trials' sampling rate in Hz.
+        trial_shape: (channels, samples) of the signal that an example was made from.
+        sfreq: that signal's sampling rate in Hz.
         n_classes: how many classes the stream will bring in all; it sizes output layers.
     """
 
     shape: tuple[int, ...]
+    trial_shape: tuple[int, int]
     sfreq: float
     n_classes: int
     seed: int

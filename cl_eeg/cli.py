@@ -1,0 +1,74 @@
+"""``python -m cl_eeg COMMAND [key=value ...]``: picks the command and reports errors."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module, metadata
+
+from cl_eeg.leaderboard.errors import ResultsError
+from cl_eeg.scenarios.errors import DataError
+from cl_eeg.settings import CONFIGS, SettingError, not_a_choice, options
+from cl_eeg.strategies.errors import StrategyError
+
+COMMANDS = {
+    "bench": "train strategies on a dataset, and rank them",
+    "audit": "check whether a dataset's classes are confounded with recording time",
+    "report": "rebuild the summary, page and figures from finished records",
+    "datasets": "list the datasets, or summarise one (dataset=NAME)",
+    "leaderboard": "add, verify or build published results",
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The exit status is 0, 1 if a cell or check failed, or 2 for bad input."""
+    command, *rest = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # labels may be in a script that the terminal lacks
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        if command == "--version":
+            print(metadata.version("cl-eeg"))
+        elif command in ("-h", "--help", "help"):
+            print(_overview())
+        elif command not in COMMANDS:
+            raise not_a_choice("command", command, COMMANDS)
+        elif {"-h", "--help"} & set(rest):
+            print(_help(command))
+        else:
+            status: int = import_module(f"cl_eeg.commands.{command}").run(rest)
+            return status
+    except (SettingError, DataError, StrategyError, ResultsError) as error:
+        print("error:", " ".join(str(error).splitlines()), file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # the reader, such as `head`, has all that it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("\nStopped. Finished work is kept; the same command goes on.", file=sys.stderr)
+        return 130
+    return 0
+
+
+def _overview() -> str:
+    lines = ["usage: python -m cl_eeg COMMAND [key=value ...]", ""]
+    lines += [f"  {name:<12} {purpose}" for name, purpose in COMMANDS.items()]
+    lines += ["", "COMMAND --help lists its settings. For example:", ""]
+    lines += ["  python -m cl_eeg bench scenario=one_by_one 'strategies=[naive,icarl,riemann]'"]
+    return "\n".join(lines)
+
+
+def _help(command: str) -> str:
+    lines = [f"usage: python -m cl_eeg {command} [key=value ...]", "", COMMANDS[command], ""]
+    config = CONFIGS / f"{command}.yaml"
+    groups = ["dataset"]
+    if config.exists():
+        text = config.read_text(encoding="utf-8")
+        lines += ["Settings and their defaults:", "", text.rpartition("_self_\n")[2].strip(), ""]
+        groups = ["dataset", "scenario", "budget", "strategy", "experiment"] * (command == "bench")
+    lines += [f"{group}: {', '.join(options(group))}" for group in groups]
+    return "\n".join(lines)

@@ -1,0 +1,175 @@
+"""Turning ``key=value`` overrides into a plain dictionary of settings, through Hydra."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+CONFIGS = Path(__file__).parent / "configs"
+GROUPS = ("dataset", "scenario", "budget")
+_TEXT_KEYS = ("out", "protocol", "new_class", "address", "project", "entity", "title")
+_TEXT_LISTS = ("classes", "class_order", "subjects", "sources", "strategies")
+_OPEN_SECTIONS = ("strategy.", "slurm.")  # their keys are checked by whoever reads them
+
+Settings = dict[str, Any]
+
+
+class SettingError(ValueError):
+    """A setting that does not exist, or a value that it cannot take."""
+
+
+def not_a_choice(what: str, given: object, choices: Iterable[str]) -> SettingError:
+    """The error for a misspelt name, with the nearest and all valid choices."""
+    valid = sorted(choices)
+    near = difflib.get_close_matches(str(given), valid, n=1)
+    hint = f" Did you mean {near[0]}?" if near else ""
+    return SettingError(f"unknown {what} {str(given)!r}.{hint} Choose from: {', '.join(valid)}")
+
+
+def options(group: str) -> list[str]:
+    """The names in a config group. Files that start with an underscore are building blocks."""
+    return sorted(file.stem for file in (CONFIGS / group).glob("[!_]*.yaml"))
+
+
+def compose(overrides: Sequence[str], config: str = "bench") -> Settings:
+    """The settings of ``configs/<config>.yaml`` with command-line overrides applied."""
+    return compose_values(parse(overrides), config)
+
+
+def parse(overrides: Sequence[str]) -> Settings:
+    """Overrides as ``{dotted key: value}``. Paths and names stay exactly as they were typed."""
+    values = {}
+    for override in overrides:
+        key, equals, text = override.partition("=")
+        if not equals or key.startswith("-"):
+            raise SettingError(f"{override!r} is not a setting; write it as key=value")
+        key = key.lstrip("+")
+        values[key] = _parse_value(key, text)
+    return values
+
+
+def compose_values(values: Mapping[str, Any], config: str = "bench") -> Settings:
+    """As :func:`compose`, for ``{dotted key: value}``."""
+    chosen = {group: str(values[group]) for group in GROUPS if group in values}
+    if config != "bench":  # the other commands have no groups
+        chosen = {}
+    for group, name in chosen.items():
+        if name not in options(group):
+            raise not_a_choice(group, name, options(group))
+    settings = _hydra_compose(config, [f"{group}={name}" for group, name in chosen.items()])
+    for key, value in values.items():
+        if key not in chosen:
+            _assign(settings, key, value)
+    return settings
+
+
+def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """The leaves of nested mappings, under dotted keys."""
+    for key, value in values.items():
+        if isinstance(value, Mapping) and value:
+            yield from flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def like(key: str, value: Any, default: Any) -> Any:
+    """``value`` in the type of the setting's default, or an error that says what is expected."""
+    if isinstance(value, Path):
+        value = str(value)
+    elif hasattr(value, "tolist"):
+        value = value.tolist()
+    elif isinstance(value, tuple | range):
+        value = list(value)
+    number = isinstance(value, int | float) and not isinstance(value, bool)
+    if default is None or value is None:
+        return value
+    if isinstance(default, list):
+        return value if isinstance(value, list) else [value]
+    if isinstance(default, bool):
+        fits, expected = isinstance(value, bool), "true or false"
+    elif isinstance(default, int | float):
+        fits, expected = number, "a number"
+        value = float(value) if number and isinstance(default, float) else value
+    else:
+        fits, expected = isinstance(value, type(default)), f"like {default!r}"
+    if not fits:
+        raise SettingError(f"{key} must be {expected}, not {value!r}")
+    return value
+
+
+def _hydra_compose(config: str, groups: list[str]) -> Settings:
+    import hydra
+    from hydra.core.global_hydra import GlobalHydra
+    from omegaconf import OmegaConf
+
+    callers = GlobalHydra.instance().hydra  # the calling program may be a Hydra app itself
+    GlobalHydra.instance().clear()
+    try:
+        with hydra.initialize_config_dir(str(CONFIGS.resolve()), version_base="1.3"):
+            composed = OmegaConf.to_container(hydra.compose(config, groups), resolve=True)
+    finally:
+        GlobalHydra.instance().hydra = callers
+    assert isinstance(composed, dict)
+    return {str(key): value for key, value in composed.items()}
+
+
+def _parse_value(key: str, text: str) -> Any:
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+    from hydra.errors import HydraException
+
+    leaf = key.rpartition(".")[2]
+    if text == "null":
+        return None
+    if leaf in _TEXT_KEYS or leaf.endswith(("path", "name")):
+        if not text:
+            raise SettingError(f"{key} is empty")
+        return _unquote(text)
+    if leaf in _TEXT_LISTS:
+        return _text_list(text)
+    try:
+        override = OverridesParser.create().parse_override(f"value={text}")
+    except HydraException:  # Hydra's grammar has no room for most non-ASCII text
+        return _text_list(text) if text.startswith("[") else text
+    if override.is_discrete_sweep():  # seeds=0,1,2 and seeds=range(3) are lists here
+        return list(override.sweep_iterator(lambda item: getattr(item, "text", item)))
+    return text if override.is_sweep_override() else override.value()
+
+
+def _text_list(text: str) -> list[str]:
+    inner = text[1:-1] if text.startswith("[") and text.endswith("]") else text
+    items = re.findall(r"""\s*('[^']*'|"[^"]*"|[^,]+)""", inner)
+    return [_unquote(item.strip()) for item in items if item.strip()]
+
+
+def _unquote(text: str) -> str:
+    quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
+    return text[1:-1] if quoted else text
+
+
+def _assign(settings: Settings, key: str, value: Any) -> None:
+    *sections, leaf = key.split(".")
+    node: Any = settings
+    if key.startswith(_OPEN_SECTIONS) and sections[0] in settings:
+        node[sections[0]][key.partition(".")[2]] = value
+        return
+    for section in sections:
+        node = node.get(section) if isinstance(node, dict) else None
+    if not isinstance(node, dict) or leaf not in node:
+        known = isinstance(node, dict) and sections
+        valid = [".".join([*sections, name]) for name in (node if known else settings)]
+        raise not_a_choice("setting", key, valid)
+    if leaf == "name" and sections and sections[0] in GROUPS and len(sections) == 1:
+        raise SettingError(f"{key} cannot be set; write {sections[0]}={value}")
+    if isinstance(node[leaf], dict):
+        if key == "strategy" and not isinstance(value, Mapping):
+            raise SettingError(f"strategy is a section; did you mean strategies=[{value}]?")
+        if not isinstance(value, Mapping):
+            inner = ", ".join(f"{key}.{name}" for name in node[leaf])
+            raise SettingError(f"{key} is a section; set one of: {inner}")
+        for inner_key, inner_value in flatten(value, f"{key}."):
+            _assign(settings, inner_key, inner_value)
+    else:
+        node[leaf] = like(key, value, node[leaf])

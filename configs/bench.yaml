@@ -1,0 +1,40 @@
+defaults:
+  - dataset: simulated
+  - preprocess: default
+  - scenario: new_word
+  - budget: quick
+  - _self_
+
+strategies: [naive, joint, lwf, icarl, twin, ncm, siamese, bof]  # or FILE.py:Class, module:Class
+strategy: {}          # one strategy's settings, as in strategy.twin.centroids=3
+experiment: null      # a paper's table; it sets the dataset, split, repeats and budget
+subjects: null        # a list; null means all
+seeds: [0]            # a seed draws the weights, the class order and any random split
+
+split: chronological  # chronological, kfold, random, or validation (no test trial is read)
+test_fraction: 0.2    # of each class
+folds: 5              # for split=kfold
+
+features: psd         # of the strategies that share a network
+backbone: conv        # of the same strategies
+memory: 0.25          # what rehearsal may keep: a share of the training trials, or a count
+align: false          # Euclidean alignment, for every strategy
+window: null          # seconds; every strategy then classifies windows, which vote
+
+tune:
+  trials: 0           # settings to try for each strategy and cell, on validation trials
+
+out: results
+dry_run: false        # list the cells and estimate the time
+jobs: 1               # worker processes
+threads: 1            # per worker; another count can change the last digits of a result
+device: auto          # auto, cpu, cuda or mps
+executor: local       # local, ray or slurm
+ray:
+  address: auto       # of a running cluster
+slurm: {}             # submitit's parameters, as in slurm.timeout_min=120
+
+wandb:
+  mode: disabled      # disabled, offline or online
+  project: cl_eeg
+  entity: null

@@ -1,0 +1,4 @@
+# Equal groups of classes. The first group takes any remainder.
+name: groups
+group_size: null   # classes per experience; null means a quarter of them, and at least 2
+class_order: null  # all classes, in order of arrival; null lets the seed draw it

@@ -1,0 +1,42 @@
+"""Streams as Avalanche benchmarks."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import torch
+from avalanche.benchmarks import NCScenario, nc_benchmark
+from avalanche.benchmarks.utils import AvalancheDataset, DataAttribute
+from numpy.typing import NDArray
+from torch.utils.data import TensorDataset
+
+from cl_eeg.scenarios.splits import Rows
+from cl_eeg.scenarios.streams import Stream
+
+
+def as_benchmark(stream: Stream, x: NDArray[Any], y: Sequence[str] | NDArray[np.str_]) -> NCScenario:
+    """A class-incremental benchmark without task labels, on which stock strategies train.
+
+    ``x`` and ``y`` hold all of a subject's trials. Classes are numbered in order of arrival, and
+    ``class_names`` gives their names. Each experience's ``dataset.rows`` says which trials it has.
+    """
+    number = {name: label for label, name in enumerate(stream.classes)}
+
+    def dataset(rows: Rows) -> AvalancheDataset:
+        labels = [number[y[row]] for row in rows]
+        tensors = TensorDataset(torch.as_tensor(x[rows], dtype=torch.float32), torch.tensor(labels))
+        attributes = [DataAttribute(labels, "targets"), DataAttribute(rows.tolist(), "rows")]
+        return AvalancheDataset([tensors], data_attributes=attributes)
+
+    benchmark = nc_benchmark(
+        dataset(stream.train),
+        dataset(stream.test),
+        n_experiences=len(stream.experiences),
+        task_labels=False,
+        fixed_class_order=list(number.values()),
+        per_exp_classes={step: len(names) for step, names in enumerate(stream.experiences)},
+    )
+    benchmark.class_names = stream.classes
+    return benchmark
