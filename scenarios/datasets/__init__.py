@@ -1,0 +1,33 @@
+"""The datasets. Each is one module here, named as its file in ``configs/dataset``."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from cl_eeg.scenarios.datasets.base import Card, Dataset
+from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.options import listed
+
+__all__ = ["NAMES", "Card", "Dataset", "dataset_class", "open_dataset"]
+
+_CLASSES = {
+    "simulated": "Simulated",
+    "sarmiento2021": "Sarmiento2021",
+    "files": "Files",
+}
+NAMES = tuple(_CLASSES)
+
+
+def dataset_class(name: object) -> type[Dataset]:
+    """The class that reads the dataset of this name."""
+    if name not in NAMES:
+        raise DataError(f"unknown dataset {name!r}; choose from {listed(NAMES)}")
+    return getattr(import_module(f"{__name__}.{name}"), _CLASSES[str(name)])
+
+
+def open_dataset(settings: Mapping[str, Any]) -> Dataset:
+    """The dataset that a ``dataset`` section describes. Checks the values and reads nothing."""
+    options = dict(settings)
+    return dataset_class(options.pop("name", None)).from_settings(options)

@@ -1,0 +1,129 @@
+"""The contract that every dataset meets."""
+
+from __future__ import annotations
+
+import os
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.options import Options, listed
+from cl_eeg.scenarios.trials import Trials
+
+BLOCKED = "Each class was recorded in one block, so class is confounded with time."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Card:
+    """What the ``datasets`` command says about a set."""
+
+    summary: str
+    classes: str
+    subjects: str
+    cue_order: str
+    licence: str
+    citation: str
+    tried_on: str
+
+
+def natural(names: Iterable[str]) -> list[str]:
+    """Distinct names, sorted so that 2 comes before 10."""
+
+    def key(name: str) -> tuple[list[Any], str]:
+        parts = re.split(r"(\d+)", name.casefold())
+        return [int(part) if i % 2 else part for i, part in enumerate(parts)], name
+
+    return sorted(set(names), key=key)
+
+
+def match(wanted: Iterable[object], choices: Sequence[str], what: str) -> list[str]:
+    """The choices that ``wanted`` names. The command line turns 01 into 1, so they match."""
+    found = []
+    for item in map(str, wanted):
+        same = [c for c in choices if c == item] or [
+            c for c in choices if c.isdecimal() and item.isdecimal() and int(c) == int(item)
+        ]
+        if len(same) != 1:
+            raise DataError(f"{what} {item!r}; choose from {listed(choices)}")
+        found += same
+    return list(dict.fromkeys(found))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dataset(Options, ABC):
+    """Where trials come from. Its fields are its settings; it holds no signal."""
+
+    section: ClassVar[str] = "dataset"
+    name: ClassVar[str]
+    card: ClassVar[Card]
+    simulated: ClassVar[bool] = False
+
+    path: str | None = None
+    classes: Sequence[Any] | None = None
+
+    def __post_init__(self) -> None:
+        self._optional_list("classes")
+        if self.path is not None:
+            self._need("path", isinstance(self.path, str | int | os.PathLike), "a path")
+            self._need("path", self.path != "", "a path")
+            # Absolute, because workers may start in another folder.
+            object.__setattr__(self, "path", str(Path(str(self.path)).expanduser().absolute()))
+        self._check()
+
+    @property
+    def label(self) -> str:
+        """The name that tables show."""
+        return self.name
+
+    @property
+    def speech(self) -> bool | None:
+        """Whether the classes are imagined speech; None where that is not known."""
+        return True
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """The settings that affect the trials, as JSON values."""
+        settings = {"name": self.name, **asdict(self)}
+        del settings["path"]
+        if self.classes is not None:
+            settings["classes"] = sorted({str(name) for name in self.classes})
+        return settings
+
+    @abstractmethod
+    def subjects(self) -> list[str]:
+        """The subjects that a run uses by default, in natural order."""
+
+    def select(self, wanted: Sequence[Any] | None) -> list[str]:
+        """The subjects that ``wanted`` names, or all of them for None."""
+        if wanted is None:
+            return self.subjects()
+        if isinstance(wanted, str | int):
+            wanted = [wanted]
+        if len(wanted) == 0:
+            raise DataError(f"subjects is empty; choose from {listed(self.subjects())}")
+        return match(wanted, self.subjects(), f"{self.label} has no subject")
+
+    @abstractmethod
+    def sources(self, subject: str) -> list[Path]:
+        """Every file that this subject's trials depend on, downloaded first if need be."""
+
+    def read(self, subject: str | int) -> Trials:
+        """One subject's trials, before preprocessing."""
+        trials = self._read(self.select([subject])[0])
+        if self.classes is None:
+            return trials
+        what = f"dataset.classes: subject {trials.subject} of {self.label} has no class"
+        return trials.take(np.isin(trials.y, match(self.classes, trials.classes, what)))
+
+    def _check(self) -> None:
+        """Check the values of the set's own settings."""
+
+    @abstractmethod
+    def _read(self, subject: str) -> Trials:
+        """All classes of a subject who is known to exist."""

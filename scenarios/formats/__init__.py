@@ -1,0 +1,1 @@
+"""File formats and downloads. Nothing here knows about a particular dataset."""
