@@ -1,0 +1,178 @@
+"""From every subject's findings to checks, each with a status and its evidence in sentences."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from statistics import fmean
+from typing import Any
+
+from cl_eeg.scenarios.audit.order import PERMUTATIONS
+
+ALPHA = 0.01  # for each check, over all subjects
+BySubject = dict[str, Any]
+Outcome = tuple[str, str, dict[str, Any]]  # status, evidence, values
+NO_ORDER = "The order of the trials is unknown, or there are too few of them."
+
+
+def run_checks(findings: BySubject) -> list[dict[str, Any]]:
+    """All checks, from ``{subject: findings}``."""
+
+    def of(key: str) -> BySubject:
+        return {name: found[key] for name, found in findings.items() if found[key] is not None}
+
+    outcomes = [
+        ("order", "Are labels tied to trial order?", _order(of("order"))),
+        ("rest", "Can the class be decoded from rest?", _rest(of("rest"), of("signal"))),
+        ("overlap", "Do trials repeat or overlap across the split?", _overlap(of("overlap"))),
+        ("drift", "Can a class's trials be sorted into early and late?", _drift(of("drift"))),
+        ("split_gap", "How far does a random split flatter?", _gap(of("random"), of("signal"))),
+        ("decodable", "Can the class be decoded at all?", _decodable(of("signal"))),
+    ]
+    return [
+        {"name": name, "title": title, "status": status, "evidence": evidence, "values": values}
+        for name, title, (status, evidence, values) in outcomes
+    ]
+
+
+def _order(found: BySubject) -> Outcome:
+    level = max(ALPHA / len(found), 1 / (PERMUTATIONS + 1))
+    tied = [name for name, one in found.items() if one["blocks"] or one["p"] <= level]
+    values = {"flagged": tied, "level": level, "by_subject": found}
+    if tied:
+        timed = [found[name] for name in tied if found[name]["timed"]]
+        if all(found[name]["blocks"] for name in tied):
+            how = "each class was recorded in one unbroken block"
+        else:
+            p = min(found[name]["p"] for name in tied)
+            how = f"classes gather in certain sessions or stretches of the recording ({_p(p)})"
+        evidence = f"Class is tied to recording time in {_who(tied, found)}: {how}."
+        if any(one["repeats"] for one in timed):
+            evidence += f" There, {_repeats(timed)}."
+        return "failed", evidence, values
+    if untimed := [name for name, one in found.items() if not one["timed"]]:
+        evidence = (
+            f"The order of the trials is unknown in {_who(untimed, found)}, so classes recorded in "
+            "blocks cannot be ruled out. Give each trial's `order` to have it tested."
+        )
+        return "unknown", evidence, values
+    if few := [name for name, one in found.items() if one["best_p"] > level]:
+        evidence = f"There are too few cues in {_who(few, found)} to tell blocks from chance."
+        return "unknown", evidence, values
+    p = min(1.0, len(found) * min(one["p"] for one in found.values()))
+    evidence = (
+        f"Classes are spread over the recording at least as evenly as by a shuffle ({_p(p)}): "
+        f"{_repeats(list(found.values()))}."
+    )
+    return "passed", evidence, values
+
+
+def _rest(scores: BySubject, signal: BySubject) -> Outcome:
+    if not scores:
+        return "info", "There are no rest or baseline periods to decode.", {}
+    values = _pooled(scores)
+    trials = fmean(signal[name]["accuracy"] for name in scores)
+    if not values["above_chance"]:
+        return "passed", f"Rest periods do not give the class away: {_scored(values)}.", values
+    evidence = (
+        f"Rest periods give the class away: {_scored(values)}, where the trials themselves score "
+        f"{trials:.2f}. Taken alone, {len(values['flagged'])} of {len(scores)} subjects show it."
+    )
+    return "failed", evidence, values
+
+
+def _overlap(found: BySubject) -> Outcome:
+    shared = {name: one["shared"] for name, one in found.items() if one["shared"]}
+    owners = Counter(digest for one in found.values() for digest in set(one["digests"]))
+    twins = [name for name, one in found.items() if any(owners[d] > 1 for d in one["digests"])]
+    values = {"flagged": list(shared), "trials": shared, "copies_between_subjects": twins}
+    between = f" Identical trials appear under subjects {', '.join(twins)}." if twins else ""
+    if not shared:
+        evidence = "Within a subject, no trial repeats or overlaps a trial of another group."
+        return "info" if twins else "passed", evidence + between, values
+    subject = next(iter(shared))
+    first, second = found[subject]["example"]
+    evidence = (
+        f"In {_who(list(shared), found)}, {sum(shared.values())} trials repeat or overlap a trial "
+        f"that a split can put on the other side, such as trials {first} and {second} of subject "
+        f"{subject}. Remove the copies, or give such trials one `group`."
+    )
+    return "failed", evidence + between, values
+
+
+def _drift(scores: BySubject) -> Outcome:
+    if not scores:
+        return "unknown", NO_ORDER, {}
+    values = _pooled(scores)
+    meaning = (
+        "The signal drifts, which is a confound only where labels are tied to trial order."
+        if values["above_chance"]
+        else "That shows no drift."
+    )
+    return (
+        "info",
+        f"Sorting early from late within a class gives {_scored(values)}. {meaning}",
+        values,
+    )
+
+
+def _gap(random: BySubject, signal: BySubject) -> Outcome:
+    if not random:
+        return "unknown", NO_ORDER, {}
+    shuffled, ordered = fmean(random.values()), fmean(signal[name]["accuracy"] for name in random)
+    evidence = (
+        f"Random splits score {shuffled:.2f} and the chronological split {ordered:.2f}, "
+        f"a difference of {shuffled - ordered:+.2f}."
+    )
+    return (
+        "info",
+        evidence,
+        {"random": shuffled, "chronological": ordered, "gap": shuffled - ordered},
+    )
+
+
+def _decodable(scores: BySubject) -> Outcome:
+    if not scores:
+        return "unknown", "There are too few trials to hold any out.", {}
+    values = _pooled(scores)
+    told = "tells the classes apart" if values["above_chance"] else "is not clearly above chance"
+    return "info", f"On held-out trials the audit's decoder {told}: {_scored(values)}.", values
+
+
+def _pooled(scores: BySubject) -> dict[str, Any]:
+    """Means over subjects, and one p-value that finds a strong effect in one subject (Bonferroni)
+    as well as a weak one in many (Fisher); it pays for both by a factor of two."""
+    each = [one["p"] for one in scores.values()]
+    half = -sum(map(math.log, each))  # chi-square with 2n degrees of freedom, in closed form
+    terms = (k * math.log(half or 1e-300) - half - math.lgamma(k + 1) for k in range(len(each)))
+    fisher = sum(map(math.exp, terms))
+    p = min(1.0, min(len(each), 2) * min(fisher, len(each) * min(each)))
+    return {
+        "accuracy": fmean(one["accuracy"] for one in scores.values()),
+        "chance": fmean(one["chance"] for one in scores.values()),
+        "p": p,
+        "above_chance": p <= ALPHA,
+        "flagged": [name for name, one in scores.items() if one["p"] <= ALPHA / len(each)],
+        "by_subject": scores,
+    }
+
+
+def _scored(values: dict[str, Any]) -> str:
+    return f"accuracy {values['accuracy']:.2f} (chance {values['chance']:.2f}, {_p(values['p'])})"
+
+
+def _repeats(found: list[dict[str, Any]]) -> str:
+    seen, expected = (fmean(one[key] for one in found) for key in ("repeats", "expected_repeats"))
+    return f"{seen:.0%} of cues repeat the class before them, against {expected:.0%} in a shuffle"
+
+
+def _p(p: float) -> str:
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
+
+
+def _who(some: list[str], everyone: BySubject) -> str:
+    if len(some) == 1:
+        return f"subject {some[0]}" + (f" (1 of {len(everyone)})" if len(everyone) > 1 else "")
+    if len(some) == len(everyone):
+        return f"all {len(some)} subjects"
+    return f"{len(some)} of {len(everyone)} subjects ({', '.join(some[:8])}{', ...' * (len(some) > 8)})"

@@ -1,0 +1,78 @@
+"""Are the labels tied to when the trials were recorded? It needs no signal."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cl_eeg.scenarios.trials import TrialIndex
+
+PERMUTATIONS = 9999
+Integers = NDArray[np.int64]
+
+
+def examine_order(index: TrialIndex) -> dict[str, Any]:
+    """Test the sequence of cues against its permutations. A group of trials is one cue.
+
+    Returns:
+        ``p``: the permutation p-value; ``best_p``: what one block per class would score, which is
+        the most this many cues can show; ``timed``: whether their order is known;
+        ``blocks``: whether every class is one unbroken stretch of two trials or more;
+        ``repeats`` and ``expected_repeats``: the share of cues that repeat the class before.
+    """
+    labels = np.unique(index.y, return_inverse=True)[1]
+    time = np.zeros(len(index)) if index.order is None else index.order
+    # Ties are broken at random: the order of rows in a file says nothing about time.
+    rows = np.lexsort((np.random.default_rng(0).random(len(index)), time))
+    _, first = np.unique(np.c_[index.group, labels][rows], axis=0, return_index=True)
+    cues = rows[np.sort(first)]
+    sequence, counts = labels[cues], np.bincount(labels[cues])
+    timed = 2 * len(np.unique(time[cues])) > max(len(cues), 2)
+    partitions = [np.unique(index.session[cues], return_inverse=True)[1]]
+    if index.order is not None:
+        halvings = range(1, max(2, len(cues).bit_length() - 1))
+        partitions += [np.arange(len(cues)) * 2**level // len(cues) for level in halvings]
+    p, best_p = _p_values(np.stack([sequence, np.sort(sequence)]), partitions, timed)
+    stretches = 1 + np.count_nonzero(np.diff(sequence))
+    pairs = max(len(cues) - 1, 1)
+    return {
+        "p": p,
+        "best_p": best_p,
+        "timed": bool(timed),
+        "blocks": bool(timed and 1 < stretches == len(counts) and np.bincount(labels).min() > 1),
+        "repeats": float((len(cues) - stretches) / pairs),
+        "expected_repeats": float(counts @ (counts - 1) / (len(cues) * pairs)),
+    }
+
+
+def _p_values(sequences: Integers, partitions: list[Integers], timed: bool) -> list[float]:
+    """The max-T permutation p-value of each of (sequences, cues), which hold the same labels.
+
+    It is one-sided: classes spread more evenly than by chance (rounds, cycles) score near 1.
+    """
+    rng = np.random.default_rng(0)
+    scores = [_clustering(sequences, partitions, timed)]
+    for size in np.diff(np.linspace(0, PERMUTATIONS, 41).astype(int)):
+        shuffled = rng.permuted(np.tile(sequences[0], (size, 1)), axis=1)
+        scores.append(_clustering(shuffled, partitions, timed))
+    table = np.concatenate(scores)
+    largest = ((table - table.mean(axis=0)) / np.maximum(table.std(axis=0), 1e-3)).max(axis=1)
+    observed, null = largest[: len(sequences)], largest[len(sequences) :]
+    return [float((1 + (null >= z - 1e-6).sum()) / (1 + len(null))) for z in observed]
+
+
+def _clustering(sequences: Integers, partitions: list[Integers], timed: bool) -> NDArray[Any]:
+    """(sequences, statistics): Pearson's chi-square of class by part, up to a constant, for each
+    partition of the cues; then, if they are timed, the count of immediate repeats."""
+    counts = np.bincount(sequences[0])
+    columns = []
+    for part in partitions:
+        expected = np.outer(np.bincount(part), counts).ravel() / len(part)
+        cells = sequences + part * len(counts) + np.arange(len(sequences))[:, None] * len(expected)
+        seen = np.bincount(cells.ravel(), minlength=len(sequences) * len(expected))
+        columns.append((seen * seen).reshape(len(sequences), -1) @ (1 / expected))
+    if timed:
+        columns.append((sequences[:, 1:] == sequences[:, :-1]).sum(axis=1))
+    return np.column_stack(columns)
