@@ -25,7 +25,7 @@ _EVOKED_HZ = np.array([2.0, 3.0, 4.5, 6.0])
 _MICROVOLTS = 10.0
 # Standard deviations at effect=1: of a rhythm's log amplitude, log frequency and scalp pattern
 # between classes, and of the evoked wave against a background of 1.
-_POWER, _SHIFT, _PATTERN, _EVOKED = 0.11, 0.022, 0.085, 0.13
+_POWER, _SHIFT, _PATTERN, _EVOKED = 0.09, 0.019, 0.075, 0.18
 _TRIAL_SPREAD = 0.25  # of a rhythm's log amplitude, between trials
 
 
