@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import json
+import math
 import sys
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -33,6 +35,7 @@ class Cell:
     shots: int | None
     scores: dict[str, float]  # the defined metrics, with chance, costs and epochs
     steps: tuple[float, ...]  # accuracy over the classes seen, after each experience
+    seen: tuple[int, ...]  # how many classes those are
     classes: tuple[str, ...]  # in the order of learning
     trials: np.ndarray  # (3, test trials): id, true class and final answer, as indices of classes
     features: str
@@ -62,6 +65,8 @@ def _scores(record: Record, classes: int) -> dict[str, float]:
     scores["train_seconds"] = float(record["train_seconds"])
     if epochs := [count for count in record["epochs"] if count is not None]:
         scores["epochs"] = fmean(epochs)
+    if not math.isfinite(sum(scores.values())):
+        raise ValueError("a score is not finite")
     return scores
 
 
@@ -88,6 +93,7 @@ def reduce_record(record: Record, path: Path) -> Cell:
         shots=None if record["shots"] is None else int(record["shots"]),
         scores=_scores(record, len(classes)),
         steps=tuple(step_accuracies(record["accuracy_matrix"], record["experiences"])),
+        seen=tuple(accumulate(map(len, record["experiences"]))),
         classes=classes,
         trials=np.array([record["test_ids"], true, said], dtype=np.int32),
         features=sys.intern(record["features"]),

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import os
+import re
 import uuid
 from pathlib import Path
 from typing import Any
@@ -48,3 +50,13 @@ def read_versioned(path: Path, kind: str, newest: int, shape: Any) -> dict[str, 
     if missing:
         raise ResultsError(f"{path}: the {kind} lacks {', '.join(missing)}")
     return dict(content)
+
+
+def digest(content: Any) -> str:
+    """A short checksum of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def slug(text: str) -> str:
+    """A file name's worth of a label, safe on any system. Different labels may share one."""
+    return re.sub(r"[^a-z0-9_]+", "-", text.lower())[:80].strip("-") or "unnamed"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
@@ -24,6 +24,14 @@ def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[I
     for item in items:
         groups[key(item)].append(item)
     return dict(groups)
+
+
+def _keyed_mean(samples: Iterable[Mapping[Key, float]]) -> dict[Key, float]:
+    values = defaultdict(list)
+    for sample in samples:
+        for key, value in sample.items():
+            values[key].append(value)
+    return {key: fmean(own) for key, own in values.items()}
 
 
 @dataclass(eq=False)
@@ -57,8 +65,8 @@ class Row:
     def _scores(self) -> dict[str, dict[str, float]]:
         scores: dict[str, dict[str, float]] = defaultdict(dict)
         for subject, cells in self.subjects.items():
-            for name in {name for cell in cells for name in cell.scores}:
-                scores[name][subject] = fmean([c.scores[name] for c in cells if name in c.scores])
+            for name, value in _keyed_mean(cell.scores for cell in cells).items():
+                scores[name][subject] = value
         return scores
 
     def by_subject(self, score: str = "accuracy") -> dict[str, float]:
@@ -69,6 +77,10 @@ class Row:
         """The mean over subjects, or None where the score is not defined."""
         values = self.by_subject(score).values()
         return fmean(values) if values else None
+
+    def average(self, of: Callable[[Cell], Mapping[Key, float]]) -> dict[Key, float]:
+        """Any keyed values of cells, averaged within and then over the subjects that have them."""
+        return _keyed_mean(_keyed_mean(map(of, cells)) for cells in self.subjects.values())
 
     @cached_property
     def accuracy(self) -> float:

@@ -6,10 +6,19 @@ take seconds to import. The tests hold each function to those libraries.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import special
 
 ALPHA = 0.05
+
+
+class FTest(NamedTuple):
+    f: float
+    freedom: tuple[int, int]
+    p: float
+    eta_squared: float  # partial, for repeated measures
 
 
 def t_interval(values: np.ndarray) -> tuple[float, float]:
@@ -63,3 +72,25 @@ def holm(p_values: list[float]) -> list[float]:
     adjusted = np.empty(len(order))
     adjusted[order] = np.minimum(np.maximum.accumulate(scaled), 1)
     return [float(p) for p in adjusted]
+
+
+def _f_test(effect: float, error: float, freedom: tuple[int, int]) -> FTest | None:
+    if error < 1e-18:
+        return None
+    f = (effect / freedom[0]) / (error / freedom[1])
+    return FTest(f, freedom, float(special.fdtrc(*freedom, f)), effect / (effect + error))
+
+
+def anova(scores: np.ndarray) -> tuple[FTest | None, FTest | None]:
+    """The one-way and the repeated-measures ANOVA of ``scores`` (methods, subjects).
+
+    A test is None when there is no variance to test against.
+    """
+    k, n = scores.shape
+    within = scores - scores.mean(axis=1, keepdims=True)
+    residual = within - within.mean(axis=0)
+    between = float(n * k * scores.mean(axis=1).var())
+    return (
+        _f_test(between, float((within**2).sum()), (k - 1, k * (n - 1))),
+        _f_test(between, float((residual**2).sum()), (k - 1, (k - 1) * (n - 1))),
+    )

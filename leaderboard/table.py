@@ -24,6 +24,7 @@ _MEANINGS = {
     "Intrans.": "intransigence",
     "Source": "accuracy on the source subjects after adapting",
     "Lost": "how far that fell",
+    "n": "subjects",
     "Epochs": "epochs to converge, per experience",
 }
 
@@ -41,9 +42,9 @@ class Table:
     """Columns of fields by heading, and the sentences that explain them."""
 
     title: str
-    facts: str
     columns: dict[str, list[Field]]
     legend: str
+    facts: str
 
     @property
     def lines(self) -> list[tuple[Field, ...]]:
@@ -53,9 +54,15 @@ class Table:
         return any(field.value is not None for field in self.columns[heading])
 
 
-def count(number: int, noun: str) -> str:
+def from_lines(title: str, lines: list[dict[str, Field]], legend: str, facts: str = "") -> Table:
+    """A table of lines that share their headings."""
+    columns = {heading: [line[heading] for line in lines] for heading in next(iter(lines), ())}
+    return Table(title, columns, legend, facts)
+
+
+def count(number: int, noun: str, plural: str = "") -> str:
     """``1 subject``, ``2 subjects``."""
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+    return f"{number} {noun if number == 1 else plural or noun + 's'}"
 
 
 def number(value: float | None, digits: int = 2) -> Field:
@@ -137,8 +144,8 @@ def tabulate(benchmark: Benchmark, ranking: Ranking) -> Table:
     """The ranked table. Columns that the scenario does not define are left out."""
     scores = _scores(ranking)
     lines = [_fields(ranking, row, scores) for row in ranking.rows]
-    columns = {heading: [line[heading] for line in lines] for heading in lines[0]}
     if all(len(row.subjects) == len(ranking.subjects) for row in ranking.rows):
-        del columns["n"]
-    facts, legend = _facts(benchmark, ranking), _legend(ranking, list(columns))
-    return Table(title(benchmark, ranking), facts, columns, legend)
+        for line in lines:
+            del line["n"]
+    legend = _legend(ranking, list(lines[0]))
+    return from_lines(title(benchmark, ranking), lines, legend, _facts(benchmark, ranking))

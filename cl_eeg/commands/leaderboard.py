@@ -1,0 +1,142 @@
+"""``leaderboard define``, ``add``, ``verify`` and ``build``."""
+
+from __future__ import annotations
+
+import json
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+from cl_eeg.leaderboard import escape
+from cl_eeg.leaderboard.board import pages, protocol, storage, submit
+from cl_eeg.leaderboard.board.standings import read_board
+from cl_eeg.leaderboard.files import write_atomically
+from cl_eeg.leaderboard.ranking import Benchmark
+from cl_eeg.leaderboard.results import load_results
+from cl_eeg.leaderboard.table import count
+from cl_eeg.settings import SettingError, Settings, compose_values, flatten, not_a_choice, parse
+
+
+def _required(settings: Settings, key: str) -> str:
+    if settings[key] is None:
+        raise SettingError(f"this step needs {key}=...")
+    return str(settings[key])
+
+
+def _folder(settings: Settings, key: str) -> Path:
+    return Path(_required(settings, key)).expanduser()
+
+
+def _override(key: str, value: Any) -> str:
+    if not isinstance(value, str):
+        value = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    return shlex.quote(f"{key}={value}")
+
+
+def _bench_command(benchmark: Benchmark) -> str:
+    """The command that gives this benchmark's cells: its groups, and what is not a default."""
+    shared = protocol.shared_settings(json.loads(benchmark.cells[0].benchmark))
+    split = shared.pop("split")
+    chosen = {name: shared[name]["name"] for name in ("dataset", "scenario")}
+    chosen["budget"] = shared.pop("budget")
+    try:
+        defaults = dict(flatten(compose_values(chosen)))
+    except SettingError as error:
+        raise SettingError(
+            f"give the run's bench command as command=..., since: {error}"
+        ) from error
+    used = dict(flatten(shared)) | {"split": split.pop("name"), **split}
+    if "scenario.shots" in defaults:
+        shots = [ranking.shots for ranking in benchmark.rankings]
+        used["scenario.shots"] = None if shots == [None] else shots
+    if chosen["dataset"] == "files":
+        chosen["dataset.path"] = "YOUR_FILES"
+    chosen |= {key: value for key, value in used.items() if value != defaults.get(key, value)}
+    subjects = sorted({cell.subject for cell in benchmark.cells}, key=lambda s: (len(s), s))
+    chosen["subjects"] = f"[{','.join(subjects)}]" if "".join(subjects).isalnum() else subjects
+    chosen["seeds"] = sorted({cell.seed for cell in benchmark.cells})
+    return " ".join(["python -m cl_eeg bench", *(_override(*item) for item in chosen.items())])
+
+
+def _define(settings: Settings) -> list[str]:
+    name = _required(settings, "protocol")
+    benchmarks = dict(enumerate(load_results(_folder(settings, "out")).benchmarks, 1))
+    number = 1 if len(benchmarks) == 1 and settings["benchmark"] is None else settings["benchmark"]
+    if number not in list(benchmarks):
+        listed = "; ".join(f"{n} for {own.title}" for n, own in benchmarks.items())
+        raise SettingError(f"set benchmark= to one of those in {settings['out']}: {listed}")
+    benchmark = benchmarks[number]
+    speech = False if benchmark.simulated else settings["speech"]
+    if not isinstance(speech, bool):
+        raise SettingError("say whether the data is imagined speech: speech=true or speech=false")
+    about = {
+        "title": settings["title"] or storage.without_folders(benchmark.title),
+        "description": settings["description"] or "",
+        "command": settings["command"] or _bench_command(benchmark),
+        "speech": speech,
+    }
+    print("Defined", protocol.define(_folder(settings, "path"), name, benchmark, about))
+    print(escape.plain(about["command"]))
+    return []
+
+
+def _add(settings: Settings) -> list[str]:
+    board, name = _folder(settings, "path"), _required(settings, "protocol")
+    results = load_results(_folder(settings, "out"))
+    prose = {key: settings[key] or "" for key in ("author", "comment", "command")}
+    for path in submit.add(
+        board, name, results, prose, settings["strategies"], settings["replace"]
+    ):
+        print("Added", path)
+    return []
+
+
+def _verify(settings: Settings) -> list[str]:
+    standings, problems = read_board(_folder(settings, "path"), settings["protocol"])
+    for standing in standings:
+        print(f"{standing.name}: {count(len(standing.entries), 'entry', 'entries')} verified")
+    return problems
+
+
+def _documents(board: Path, patterns: list[Any]) -> list[Path]:
+    try:
+        return sorted({path for own in patterns for path in (board / "..").resolve().glob(own)})
+    except (NotImplementedError, TypeError, ValueError) as error:
+        raise SettingError(f"documents must be patterns such as docs/*.md: {error}") from error
+
+
+def _build(settings: Settings) -> list[str]:
+    board = _folder(settings, "path")
+    standings, problems = read_board(board)
+    if problems:
+        return problems
+    stale = pages.stale_pages(board, standings, _documents(board, settings["documents"] or []))
+    if settings["check"]:
+        problems = [f"{path} is out of date; run `leaderboard build`" for path in stale]
+    else:
+        for path, text in stale.items():
+            write_atomically(path, text)
+            print("Wrote", path)
+    if not stale:
+        print("The generated pages are up to date.")
+    return problems
+
+
+_STEPS = {"define": _define, "add": _add, "verify": _verify, "build": _build}
+
+
+def run(arguments: list[str]) -> int:
+    if not arguments:
+        raise SettingError(f"leaderboard needs a step: {', '.join(_STEPS)}")
+    step, *overrides = arguments
+    if step not in _STEPS:
+        raise not_a_choice("leaderboard step", step, _STEPS)
+    # Sentences and commands are taken as typed: Hydra would read their commas as lists.
+    parts = {override: override.partition("=") for override in overrides}
+    prose = {key: text for key, equals, text in parts.values() if equals and key in storage.PROSE}
+    others = [override for override in overrides if parts[override][0] not in prose]
+    problems = _STEPS[step](compose_values(parse(others) | prose, "leaderboard"))
+    for problem in problems:
+        print("error:", escape.plain(problem), file=sys.stderr)
+    return 1 if problems else 0

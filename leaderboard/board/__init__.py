@@ -1,0 +1,1 @@
+"""The published leaderboard: protocols, their entries, and the pages generated from them."""

@@ -1,0 +1,166 @@
+"""An entry: one method's predictions on every cell of a protocol, and the figures it claims."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypedDict, cast
+
+from cl_eeg.leaderboard.board import storage
+from cl_eeg.leaderboard.board.protocol import (
+    KEY,
+    Protocol,
+    cell_key,
+    describe,
+    identity,
+    spell,
+    unspell,
+)
+from cl_eeg.leaderboard.cell import Cell, reduce_record
+from cl_eeg.leaderboard.errors import MALFORMED, ResultsError
+from cl_eeg.leaderboard.files import read_versioned
+from cl_eeg.leaderboard.metrics import score, score_sources
+from cl_eeg.leaderboard.record import Record
+from cl_eeg.leaderboard.row import Row, group
+
+_DIGITS = 6
+
+
+class Entry(TypedDict):
+    """``results/<protocol>/entries/<name>.json``."""
+
+    strategy: str
+    author: str
+    comment: str
+    command: str  # empty if the protocol's command gives this entry
+    protocol: str  # see `identity`
+    settings: dict[str, Any]  # the strategy's own
+    tuning: list[str]  # how they were chosen
+    code: str
+    versions: dict[str, str]
+    notes: list[str]
+    figures: dict[str, dict[str, float]]  # by shot count: the means over subjects
+    cells: list[dict[str, Any]]
+    checksum: str
+
+
+def _scored(y_true: Sequence[str], experiences: list[list[str]]) -> dict[str, list[list[int]]]:
+    """Per step, the trials that enter a metric. Only their predictions are stored."""
+    step = {name: k for k, names in enumerate(experiences) for name in names}
+    steps = range(len(experiences))
+    return {
+        "y_pred": [[i for i, name in enumerate(y_true) if step[name] <= k] for k in steps],
+        "reference_pred": [[i for i, name in enumerate(y_true) if step[name] == k] for k in steps],
+    }
+
+
+def pack(record: Record, classes: list[str]) -> dict[str, Any]:
+    """What an entry stores of a record."""
+    fields: Mapping[str, Any] = record
+    cell = {name: fields[name] for name in (*KEY, "features", "backbone", "epochs", "stored_bytes")}
+    cell["train_seconds"] = round(record["train_seconds"], 3)
+    for name, steps in _scored(record["y_true"], record["experiences"]).items():
+        paired = zip(fields[name], steps, strict=True)
+        cell[name] = [spell([said[i] for i in trials], classes) for said, trials in paired]
+    if transfer := fields["transfer"]:
+        cell |= {when: spell(transfer[when], classes) for when in ("before", "after")}
+    if chosen := record["tuning"].get("chosen"):
+        cell["chosen"] = storage.without_folders(chosen)
+    return cell
+
+
+def rescore(
+    cell: Mapping[str, Any], fixed: Mapping[str, Any], classes: list[str]
+) -> dict[str, Any]:
+    """A stored cell's predictions, and the scores that follow from them."""
+    y_true, experiences = unspell(fixed["y_true"], classes), fixed["experiences"]
+    predictions: dict[str, list[list[str | None]]] = {"y_pred": [], "reference_pred": []}
+    for name, steps in _scored(y_true, experiences).items():
+        seen: set[str] = set()
+        for letters, trials, new in zip(cell[name], steps, experiences, strict=True):
+            said = dict(zip(trials, unspell(letters, classes), strict=True))
+            seen.update(new)
+            if not seen.issuperset(said.values()):
+                raise ValueError("it predicts a class that was not yet seen")
+            predictions[name].append([said.get(i) for i in range(len(y_true))])
+    scores = score(experiences, y_true, predictions["y_pred"], predictions["reference_pred"])
+    if sources := fixed["sources"]:
+        spelt = (sources["y_true"], cell["before"], cell["after"])
+        scores["metrics"] |= score_sources(*(unspell(letters, classes) for letters in spelt))
+    return {"y_true": y_true, **predictions, **scores}
+
+
+def unpack(entry: Entry, protocol: Protocol, path: Path) -> list[Cell]:
+    """An entry's cells, scored afresh. It must have each of the protocol's cells once."""
+    stored = group(entry["cells"], cell_key)
+    fixed = {cell_key(cell): cell for cell in protocol["cells"]}
+    for key in [*fixed, *stored]:
+        if key not in stored:
+            raise ResultsError(f"{path}: {describe(key)} is missing")
+        if key not in fixed or len(stored[key]) > 1:
+            raise ResultsError(f"{path}: {describe(key)} is repeated or not in the protocol")
+    common = {
+        "dataset": protocol["dataset"],
+        "scenario": protocol["scenario"],
+        "simulated": protocol["simulated"],
+        "strategy": entry["strategy"],
+        "settings": entry["settings"] | protocol["settings"],
+        "code": entry["code"],
+        "notes": entry["notes"],
+        "analyses": {},
+        "data_key": "protocol",
+    }
+    cells = []
+    for key, part in fixed.items():
+        cell = stored[key][0]
+        try:
+            record = {**cell, **common, **part, **rescore(cell, part, protocol["classes"])}
+        except MALFORMED as error:
+            cause = f"the predictions for {describe(key)} do not fit the protocol's test split"
+            raise ResultsError(f"{path}: {cause} ({error})") from error
+        cells.append(reduce_record(cast(Record, record), path))
+    return cells
+
+
+def figures(cells: list[Cell]) -> dict[str, dict[str, float]]:
+    """Every mean over subjects, by shot count."""
+    return {
+        "all" if shots is None else str(shots): {
+            name: round(value, _DIGITS)
+            for name, value in sorted(Row(own, "").average(lambda cell: cell.scores).items())
+        }
+        for shots, own in group(cells, lambda cell: cell.shots).items()
+    }
+
+
+def check_figures(path: Path, claimed: Mapping[str, Any], actual: Mapping[str, Any]) -> None:
+    """Each figure that the predictions give must be the one claimed."""
+    for name, value in actual.items():
+        claim = claimed.get(name)
+        numbers = isinstance(claim, int | float) and value is not None
+        if not (
+            math.isclose(claim, value, abs_tol=2 * 10**-_DIGITS) if numbers else claim == value
+        ):
+            raise ResultsError(f"{path}: {name} is given as {claim}, but recomputes to {value}")
+
+
+def read_entry(path: Path, protocol: Protocol) -> tuple[Entry, list[Cell]]:
+    """An entry that passes every check, with its cells."""
+    entry = cast(Entry, read_versioned(path, "entry", storage.FORMAT_VERSION, Entry))
+    storage.check_prose(path, entry)
+    if entry["protocol"] != identity(protocol):
+        raise ResultsError(
+            f"{path}: it was scored on other settings or splits than this protocol's"
+        )
+    try:
+        cells = unpack(entry, protocol, path)
+        for shots, actual in figures(cells).items():
+            check_figures(path, entry["figures"][shots], actual)
+    except ResultsError:
+        raise
+    except MALFORMED as error:
+        raise ResultsError(f"{path}: a malformed entry ({error!r})") from error
+    if entry["checksum"] != storage.checksum(entry):
+        raise ResultsError(f"{path}: edited after it was added; only its prose may change")
+    return entry, cells

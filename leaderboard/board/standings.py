@@ -1,0 +1,106 @@
+"""Reading a leaderboard. Nothing is ranked that has not been verified."""
+
+from __future__ import annotations
+
+import shlex
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import cast
+
+from cl_eeg.leaderboard.board import storage
+from cl_eeg.leaderboard.board.entry import Entry, read_entry
+from cl_eeg.leaderboard.board.protocol import Protocol, read_protocol
+from cl_eeg.leaderboard.cell import Cell
+from cl_eeg.leaderboard.errors import ResultsError
+from cl_eeg.leaderboard.ranking import Benchmark, rank
+from cl_eeg.leaderboard.table import Field, Table, from_lines, tabulate
+from cl_eeg.leaderboard.verdict import Audit
+
+
+@dataclass
+class Standing:
+    """A protocol with its verified entries."""
+
+    name: str
+    protocol: Protocol
+    entries: dict[Path, Entry]
+    cells: list[Cell]
+
+    @cached_property
+    def benchmark(self) -> Benchmark:
+        (benchmark,) = rank(self.cells, {"protocol": cast(Audit, self.protocol["audit"])})
+        if not (self.protocol["speech"] or self.protocol["simulated"]):
+            benchmark.notes.insert(0, "This data is not speech.")
+        return benchmark
+
+    @cached_property
+    def tables(self) -> dict[int | None, Table]:
+        return {own.shots: tabulate(self.benchmark, own) for own in self.benchmark.rankings}
+
+    @property
+    def kind(self) -> str:
+        if self.protocol["simulated"]:
+            return "simulated"
+        return "speech" if self.protocol["speech"] else "not speech"
+
+    @property
+    def command(self) -> str:
+        """The protocol's command, for all entries that do not have one of their own."""
+        command = self.protocol["command"]
+        names = sorted({own["strategy"] for own in self.entries.values() if not own["command"]})
+        if "strategies=" in command or not names:
+            return command
+        return command + " " + shlex.quote(f"strategies=[{','.join(names)}]")
+
+    @property
+    def provenance(self) -> Table:
+        lines = []
+        for row in sorted(self.benchmark.rankings[0].rows, key=lambda row: row.label):
+            entry = self.entries[path := row.cells[0].path]
+            lines.append(
+                {
+                    "Strategy": row.label,
+                    "Settings chosen by": ", ".join(map(str, entry["tuning"])),
+                    "Author": entry["author"],
+                    "Comment": entry["comment"],
+                    "Command": entry["command"],
+                    "File": path.name,
+                }
+            )
+        used = [heading for heading in lines[0] if any(line[heading] for line in lines)]
+        return from_lines(
+            "Entries",
+            [{heading: Field(line[heading]) for heading in used} for line in lines],
+            f"Each file in results/{self.name}/entries holds all settings and predictions.",
+        )
+
+
+def read_board(board: Path, only: str | None = None) -> tuple[list[Standing], list[str]]:
+    """Verify a leaderboard, or one protocol: what passed, and a line for each file that did not."""
+    if not (names := storage.protocol_names(board)):
+        raise ResultsError(f"{board}: no protocols; check path=, or run `leaderboard define`")
+    standings, problems = [], []
+    if only is None:
+        orphans = {path.parents[1] for path in board.glob("results/*/entries/*.json")}
+        problems = [f"{f}: no protocol.json" for f in sorted(orphans) if f.name not in names]
+    for name in names if only is None else [only]:
+        try:
+            standing = Standing(name, read_protocol(board, name), {}, [])
+        except ResultsError as error:
+            problems.append(str(error))
+            continue
+        methods: dict[tuple[str, str], Path] = {}
+        for path in sorted((board / "results" / name).glob("entries/*.json")):
+            try:
+                entry, cells = read_entry(path, standing.protocol)
+            except ResultsError as error:
+                problems.append(str(error))
+                continue
+            if (twin := methods.setdefault((cells[0].strategy, cells[0].method), path)) != path:
+                problems.append(f"{path}: the same method and settings as {twin.name}")
+                continue
+            standing.entries[path] = entry
+            standing.cells += cells
+        standings.append(standing)
+    return standings, problems

@@ -1,0 +1,134 @@
+"""Turning a run's records into entries of a protocol."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import Any, cast
+
+from cl_eeg.leaderboard.board import storage
+from cl_eeg.leaderboard.board.entry import Entry, check_figures, figures, pack, rescore, unpack
+from cl_eeg.leaderboard.board.protocol import (
+    Protocol,
+    cell_key,
+    describe,
+    difference,
+    fixed_part,
+    identity,
+    read_protocol,
+    shared_settings,
+)
+from cl_eeg.leaderboard.cell import Cell
+from cl_eeg.leaderboard.errors import MALFORMED, ResultsError
+from cl_eeg.leaderboard.files import digest, read_versioned, slug
+from cl_eeg.leaderboard.record import Record, read_record
+from cl_eeg.leaderboard.results import Results
+from cl_eeg.leaderboard.row import group
+from cl_eeg.leaderboard.variants import flatten
+
+
+def _matching(results: Results, protocol: Protocol) -> list[Cell]:
+    """The cells that ran with the protocol's settings, or an error that names the nearest."""
+    wanted, cells, misses = flatten(protocol["settings"]), [], []
+    for benchmark in results.benchmarks:
+        found = flatten(shared_settings(json.loads(benchmark.cells[0].benchmark)))
+        miss = [
+            f"{name} is {found.get(name)}, not {wanted.get(name)}"
+            for name in sorted(wanted | found, key=lambda name: (not name.endswith("name"), name))
+            if found.get(name) != wanted.get(name)
+        ]
+        if miss:
+            misses.append(miss)
+        else:
+            cells += benchmark.cells
+    if not cells:
+        raise ResultsError(
+            f"{results.cells[0].path.parent}: no record has the protocol's settings "
+            f"({'; '.join(min(misses, key=len)[:3])}). Its command is: {protocol['command']}"
+        )
+    return cells
+
+
+def _checked(path: Path, record: Record, fixed: dict[str, Any], classes: list[str]) -> Any:
+    try:
+        if what := difference(fixed_part(record, classes), fixed):
+            raise ValueError(f"it differs in its {what}")
+        cell = pack(record, classes)
+        metrics = rescore(cell, fixed, classes)["metrics"]
+    except MALFORMED as error:
+        raise ResultsError(f"{path}: does not follow the protocol: {error}") from error
+    check_figures(path, record["metrics"], metrics)
+    return cell
+
+
+def _entry(cells: list[Cell], protocol: Protocol, prose: Mapping[str, str]) -> Entry:
+    first, folder = cells[0], cells[0].path.parent
+    paths = {(cell.subject, cell.seed, cell.fold, cell.shots): cell.path for cell in cells}
+    if missing := [key for key in map(cell_key, protocol["cells"]) if key not in paths]:
+        raise ResultsError(
+            f"{folder}: {first.strategy} lacks {len(missing)} of the protocol's "
+            f"{len(protocol['cells'])} cells, such as {describe(missing[0])}. "
+            "Finish the run, or name the others with strategies=[...]"
+        )
+    packed, tuning, notes = [], set(), set()
+    for fixed in protocol["cells"]:
+        record = read_record(path := paths[cell_key(fixed)])
+        packed.append(_checked(path, record, fixed, protocol["classes"]))
+        tuning.add(str(record["tuning"].get("method", "not stated")))
+        notes.update(record["notes"])
+    settings = json.loads(first.method)
+    about = {
+        "strategy": first.strategy,
+        "protocol": identity(protocol),
+        "code": settings.pop("code"),
+        "settings": settings,
+        "tuning": sorted(tuning),
+        "versions": record["versions"],
+        "notes": sorted(notes),
+    }
+    entry = cast(Entry, {**storage.without_folders(about), **prose, "cells": packed})
+    entry["figures"] = figures(unpack(entry, protocol, folder))
+    return entry
+
+
+def _holds_the_same(path: Path, entry: Entry) -> bool:
+    stored = read_versioned(path, "entry", storage.FORMAT_VERSION, Entry)
+    same = all(stored[key] == value for key, value in entry.items())
+    return same and stored["checksum"] == storage.checksum(stored)
+
+
+def add(
+    board: Path,
+    name: str,
+    results: Results,
+    prose: Mapping[str, str],
+    strategies: Collection[str] | None = None,
+    replace: bool = False,
+) -> list[Path]:
+    """Add an entry for each method that ran the protocol. If one is refused, none is written."""
+    protocol = read_protocol(board, name)
+    cells = _matching(results, protocol)
+    if unknown := sorted(set(strategies or ()) - (known := {cell.strategy for cell in cells})):
+        raise ResultsError(
+            f"strategies: no records of {unknown[0]}; found {', '.join(sorted(known))}"
+        )
+    cells = [cell for cell in cells if not strategies or cell.strategy in strategies]
+    entries: dict[Path, Entry] = {}
+    for own in group(cells, lambda cell: (cell.strategy, cell.method)).values():
+        entry = _entry(own, protocol, prose)
+        file = (
+            f"{slug(entry['strategy'])}-{digest([entry['strategy'], entry['settings']])[:6]}.json"
+        )
+        path = storage.protocol_folder(board, name) / "entries" / file
+        if path in entries:
+            raise ResultsError(
+                f"{own[0].path.parent}: holds two versions of {entry['strategy']}'s code; "
+                "run it into an empty folder"
+            )
+        if path.exists() and not replace and not _holds_the_same(path, entry):
+            raise ResultsError(f"{path} exists and differs; set replace=true to overwrite it")
+        entries[path] = entry
+    for path, entry in entries.items():
+        storage.store(path, entry)
+    return sorted(entries)

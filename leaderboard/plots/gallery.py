@@ -1,0 +1,46 @@
+"""All figures of a benchmark."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cl_eeg.leaderboard.files import slug
+from cl_eeg.leaderboard.plots import canvas, confusion, scores, similarity
+from cl_eeg.leaderboard.ranking import Benchmark
+from cl_eeg.leaderboard.table import title
+
+
+def _plots(benchmark: Benchmark) -> Iterator[tuple[str, canvas.Plot | None]]:
+    """Each figure with its title. Of several shot counts, most figures show the largest."""
+    labels = sorted({row.label for ranking in benchmark.rankings for row in ranking.rows})
+    looks = {label: canvas.look(index) for index, label in enumerate(labels)}
+    for score in ("accuracy", "new_accuracy"):
+        yield benchmark.title, scores.over_shots(benchmark, looks, score)
+    ranking = benchmark.rankings[-1]
+    name = title(benchmark, ranking)
+    for draw in (
+        scores.over_experiences,
+        scores.trade_off,
+        scores.against_memory,
+        scores.per_subject,
+    ):
+        yield name, draw(ranking, looks)
+    for row in ranking.rows:
+        for plot in filter(None, (similarity.mds(row), similarity.dendrogram(row))):
+            plot.name += f"-{slug(row.strategy)}"
+            if row.variant or slug(row.strategy) != row.strategy:
+                plot.name += f"-{labels.index(row.label) + 1}"
+            yield f"{name}, {row.label}", plot
+    for plot in confusion.confusions(ranking):
+        yield name, plot
+
+
+def draw_figures(benchmark: Benchmark) -> list[tuple[str, str, dict[str, bytes]]]:
+    """The name, caption and content by file type of each figure that the benchmark can fill."""
+    verdict = f"Audit: {benchmark.verdict.name}"
+    with canvas.house_style():
+        return [
+            (plot.name, plot.caption, canvas.export(plot, [heading, verdict]))
+            for heading, plot in _plots(benchmark)
+            if plot
+        ]

@@ -1,0 +1,120 @@
+"""The report: one self-contained page, and its figures and tables as files for a paper."""
+
+from __future__ import annotations
+
+import base64
+import json
+import logging
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from cl_eeg.leaderboard import documents
+from cl_eeg.leaderboard.analyses import codeword_table
+from cl_eeg.leaderboard.comparisons import comparison_tables, pair_values
+from cl_eeg.leaderboard.errors import ResultsError
+from cl_eeg.leaderboard.files import digest, slug
+from cl_eeg.leaderboard.outputs import Outputs, fingerprint
+from cl_eeg.leaderboard.ranking import Benchmark, Ranking
+from cl_eeg.leaderboard.results import load_results
+from cl_eeg.leaderboard.summary import FORMAT_VERSION, summarise, write_summary
+from cl_eeg.leaderboard.table import tabulate
+
+_PIXELS_PER_POINT = 1.75
+
+
+def _names(benchmarks: list[Benchmark]) -> list[str]:
+    """File names; benchmarks whose titles give the same one get a digest of their settings."""
+    slugs = [slug(benchmark.title) for benchmark in benchmarks]
+    return [
+        name if slugs.count(name) == 1 else f"{name}-{digest([own.title, own.settings])[:6]}"
+        for name, own in zip(slugs, benchmarks, strict=True)
+    ]
+
+
+def _figures(benchmark: Benchmark, name: str, outputs: Outputs) -> list[dict[str, str]]:
+    shown = [name, benchmark.title, benchmark.verdict.name]
+    key = fingerprint((cell.path for cell in benchmark.cells), shown)
+    if not (figures := outputs.old_figures(key)):
+        logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it announces its font cache
+        from cl_eeg.leaderboard.plots.gallery import draw_figures
+
+        for figure, caption, contents in draw_figures(benchmark):
+            paths = {kind: f"figures/{name}-{figure}.{kind}" for kind in contents}
+            for kind, content in contents.items():
+                outputs.write(paths[kind], content)
+            figures.append({"caption": caption, **paths})
+    outputs.claim_figures(key, figures)
+    return figures
+
+
+def _embedded(figure: dict[str, str], out: Path) -> dict[str, Any]:
+    svg = (out / figure["svg"]).read_bytes()
+    points = float(re.findall(rb'<svg[^>]*? width="([\d.]+)pt"', svg)[0])
+    data = base64.b64encode(svg).decode()
+    return {**figure, "data": data, "width": round(points * _PIXELS_PER_POINT)}
+
+
+def _ranking(
+    benchmark: Benchmark, ranking: Ranking, name: str, out: Path, outputs: Outputs
+) -> dict[str, Any]:
+    table = tabulate(benchmark, ranking)
+    name += "" if ranking.shots is None else f"-shots{ranking.shots}"
+    files = {"Markdown": f"tables/{name}.md", "LaTeX": f"tables/{name}.tex"}
+    outputs.write(files["Markdown"], documents.markdown_ranking(benchmark, table))
+    outputs.write(files["LaTeX"], documents.latex_ranking(benchmark, table, name))
+    if pairs := pair_values(ranking):
+        files["paired tests as CSV"] = path = f"tables/{name}-pairs.csv"
+        context = {"verdict": benchmark.verdict.name, "simulated": benchmark.simulated}
+        frame = pd.DataFrame(pairs).assign(**context, format_version=FORMAT_VERSION)
+        write_summary(frame, out / path)
+        outputs.claim(path)
+    further = [*comparison_tables(ranking), *filter(None, map(codeword_table, ranking.rows))]
+    return {"table": table, "further": further, "files": files}
+
+
+def _section(benchmark: Benchmark, name: str, out: Path, outputs: Outputs) -> dict[str, Any]:
+    methods = {row.label: row.cells[0].method for r in benchmark.rankings for row in r.rows}
+    settings = {"shared": benchmark.cells[0].benchmark} | {
+        f"strategy {label}": method for label, method in sorted(methods.items())
+    }
+    return {
+        "name": name,
+        "benchmark": benchmark,
+        "rankings": [_ranking(benchmark, own, name, out, outputs) for own in benchmark.rankings],
+        "figures": [_embedded(figure, out) for figure in _figures(benchmark, name, outputs)],
+        "settings": {
+            label: json.dumps(json.loads(text), ensure_ascii=False)
+            for label, text in settings.items()
+        },
+    }
+
+
+def _write(out: Path) -> None:
+    # Every bench may rewrite an audit, so audits count by their content.
+    audits = [path.read_text("latin-1") for path in sorted(out.glob("audits/*.json"))]
+    outputs = Outputs(out, fingerprint(out.glob("records/*.json"), audits))
+    if outputs.up_to_date():
+        return
+    results = load_results(out)
+    write_summary(summarise(results), out / "summary.csv")
+    outputs.claim("summary.csv")
+    named = zip(results.benchmarks, _names(results.benchmarks), strict=True)
+    sections = [_section(benchmark, name, out, outputs) for benchmark, name in named]
+    page = documents.html_page("report.html", sections=sections, records=len(results.cells))
+    outputs.write("report.html", page)
+    outputs.finish()
+
+
+def write_report(out: Path) -> Path:
+    """Bring ``summary.csv``, ``report.html``, ``figures/`` and ``tables/`` up to date in ``out``.
+
+    Returns the page's path. Only benchmarks whose records or verdict changed are drawn again.
+    """
+    try:
+        _write(out)
+    except OSError as error:
+        raise ResultsError(f"cannot report on {error.filename or out}: {error.strerror}") from error
+    return out / "report.html"
