@@ -1,1 +1,46 @@
-"""A continual-learning benchmark for EEG imagined speech."""
+"""A continual-learning benchmark for EEG imagined speech.
+
+The names below are the public API. They load on first use, which keeps the command line quick.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from cl_eeg.api import audit, avalanche_benchmarks, bench
+    from cl_eeg.checking import check_strategy
+    from cl_eeg.pipeline import CellsFailed
+    from cl_eeg.strategies.contract import Experience, Strategy
+    from cl_eeg.strategies.gradient import GradientStrategy
+    from cl_eeg.strategies.memory import Memory
+
+__all__ = [
+    "CellsFailed",
+    "Experience",
+    "GradientStrategy",
+    "Memory",
+    "Strategy",
+    "audit",
+    "avalanche_benchmarks",
+    "bench",
+    "check_strategy",
+]
+
+_HOMES = {
+    "CellsFailed": "pipeline",
+    "Experience": "strategies.contract",
+    "GradientStrategy": "strategies.gradient",
+    "Memory": "strategies.memory",
+    "Strategy": "strategies.contract",
+    "check_strategy": "checking",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'cl_eeg' has no attribute {name!r}")
+    return getattr(import_module(f"cl_eeg.{_HOMES.get(name, 'api')}"), name)

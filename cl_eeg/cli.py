@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Sequence
-from importlib import import_module, metadata
+from importlib import import_module
 
+from cl_eeg import __version__
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.settings import CONFIGS, SettingError, not_a_choice, options
@@ -29,7 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     try:
         if command == "--version":
-            print(metadata.version("cl-eeg"))
+            print(__version__)
         elif command in ("-h", "--help", "help"):
             print(_overview())
         elif command not in COMMANDS:

@@ -16,7 +16,9 @@ from cl_eeg.scenarios.splits import Rows
 from cl_eeg.scenarios.streams import Stream
 
 
-def as_benchmark(stream: Stream, x: NDArray[Any], y: Sequence[str] | NDArray[np.str_]) -> NCScenario:
+def as_benchmark(
+    stream: Stream, x: NDArray[Any], y: Sequence[str] | NDArray[np.str_]
+) -> NCScenario:
     """A class-incremental benchmark without task labels, on which stock strategies train.
 
     ``x`` and ``y`` hold all of a subject's trials. Classes are numbered in order of arrival, and

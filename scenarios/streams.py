@@ -68,7 +68,9 @@ def make_streams(
             f"subject {index.subject} has {len(order)} class(es), too few for {shape}: it needs "
             "two to start with" + ("" if shape == "all_at_once" else " and more to add")
         )
-    experiences = [order[end - size : end] for size, end in zip(sizes, accumulate(sizes), strict=True)]
+    experiences = [
+        order[end - size : end] for size, end in zip(sizes, accumulate(sizes), strict=True)
+    ]
     limited = order if scenario["name"] == "new_subject" else experiences[-1]
     return [
         Stream(

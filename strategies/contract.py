@@ -4,25 +4,24 @@ from __future__ import annotations
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cl_eeg.strategies.errors import StrategyError
+from cl_eeg.strategies.shared import Shared
 from cl_eeg.strategies.storage import bytes_held
 
-T = TypeVar("T")
 Floats = NDArray[np.floating[Any]]
 Labels = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
 class Experience:
-    """The training examples of one step. The arrays are read-only.
+    """The training examples of one step.
 
     Attributes:
         x: (examples, ...) features, of the kind that the strategy's ``features`` setting names.
@@ -62,20 +61,6 @@ class Experience:
         )
 
 
-class Shared:
-    """Results that the strategies on one stream compute once. They are read, never changed."""
-
-    def __init__(self) -> None:
-        self._results: dict[Hashable, Any] = {}
-
-    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """``compute()``, or what it gave before. ``key`` must cover all that it depends on."""
-        if key not in self._results:
-            self._results[key] = compute()
-        result: T = self._results[key]
-        return result
-
-
 @dataclass(frozen=True)
 class Context:
     """What a strategy may know before it sees any data.
@@ -85,6 +70,8 @@ class Context:
         trial_shape: (channels, samples) of the signal that an example was made from.
         sfreq: that signal's sampling rate in Hz.
         n_classes: how many classes the stream will bring in all; it sizes output layers.
+        n_examples: how many training examples the split holds in all; it sizes memories.
+        class_names: by number, for ``analyses``.
     """
 
     shape: tuple[int, ...]
@@ -94,6 +81,8 @@ class Context:
     seed: int
     shared: Shared
     device: str = "cpu"
+    n_examples: int = 0
+    class_names: tuple[str, ...] = ()
 
 
 class Strategy(ABC):
@@ -104,8 +93,8 @@ class Strategy(ABC):
 
     features: str = "psd"
     context: Context
+    uses_sources = False
     epochs_run: int | None = None
-    not_stored: ClassVar[tuple[str, ...]] = ("context",)
 
     def __init__(self, context: Context, **settings: Any) -> None:
         super().__init__()
@@ -126,13 +115,16 @@ class Strategy(ABC):
         """The class of each example, among the classes learned so far. It changes no state."""
 
     def pretrain(self, sources: Experience) -> None:
-        """Learn from other subjects, before the first experience (``scenario=new_subject``)."""
-        raise StrategyError(f"{type(self).__name__} cannot learn from other subjects")
+        """Learn all classes from other subjects, before the first experience.
+
+        ``scenario=new_subject`` calls this, and then ``predict``, where ``uses_sources`` is true.
+        """
+        raise NotImplementedError
 
     def stored_bytes(self) -> int:
         """The size of every array, tensor and fitted model that the strategy holds."""
-        return bytes_held([v for k, v in vars(self).items() if k not in self.not_stored])
+        return bytes_held(self, skip=self.context)
 
     def analyses(self) -> dict[str, Any]:
-        """Extra findings for the record, as JSON values with classes given by number."""
+        """Extra findings for the record, as JSON values."""
         return {}

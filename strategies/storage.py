@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 
-def bytes_held(root: Any) -> int:
+def bytes_held(root: Any, skip: Any = None) -> int:
     """The bytes of all arrays and tensors that can be reached from ``root``, each counted once."""
     total = 0
-    visited: dict[int, Any] = {}  # holds the objects, so that no id is reused
+    visited: dict[int, Any] = {id(skip): skip}  # holds the objects, so that no id is reused
     pending = [root]
     while pending:
         item = pending.pop()

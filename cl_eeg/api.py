@@ -1,0 +1,96 @@
+"""The Python API. Every function takes the command line's settings.
+
+They are given as overrides (``"dataset.path=data"``), or as keywords with nested sections as
+dictionaries (``dataset={"name": "files", "path": "data"}``).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cl_eeg.settings import GROUPS, SettingError, Settings, compose_values, flatten, parse
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from avalanche.benchmarks import NCScenario
+
+
+def bench(*overrides: str, **settings: Any) -> pd.DataFrame:
+    """Run a benchmark as ``python -m cl_eeg bench`` does, and return its rows of ``summary.csv``.
+
+    ``strategies`` may hold classes as well as names.
+
+    Raises:
+        ValueError: for a bad setting or bad data.
+        CellsFailed: once all other cells have run, if any failed.
+    """
+    from cl_eeg.leaderboard.summary import summarise
+    from cl_eeg.pipeline import CellsFailed, carry_out
+    from cl_eeg.plan import make_plan
+
+    composed = _compose(overrides, settings)
+    if composed["dry_run"] or composed["experiment"]:
+        raise SettingError(
+            "dry_run and experiment are for the command line: python -m cl_eeg bench"
+        )
+    run = carry_out(make_plan(composed))
+    if run.results is None or run.failures:
+        raise CellsFailed("\n".join(run.failure_lines()))
+    return summarise(run.results)
+
+
+def audit(*overrides: str, **settings: Any) -> dict[str, Any]:
+    """Audit a dataset for confounds, and return what is stored as ``audit.json`` in ``out``."""
+    from cl_eeg.selection import select_data
+
+    composed = _compose(overrides, settings)
+    return select_data(composed).audit(Path(composed["out"]).expanduser())
+
+
+def avalanche_benchmarks(*overrides: str, **settings: Any) -> list[NCScenario]:
+    """The Avalanche benchmarks that ``bench`` would train on, for use with Avalanche itself.
+
+    There is one for each subject, seed, fold and shot count. Each has ``class_names``, ``subject``,
+    ``seed``, ``fold`` and ``shots``. Its examples are ``features``, standardised on the training
+    trials of the first experience.
+    """
+    import numpy as np
+
+    from cl_eeg.plan import folds
+    from cl_eeg.quiet import quiet
+    from cl_eeg.selection import select_data
+    from cl_eeg.strategies.features import FEATURES, extract
+    from cl_eeg.strategies.scaling import Scaler
+    from cl_eeg.validation import check_bench
+
+    composed = _compose(overrides, settings)
+    check_bench(composed)
+    if composed["align"] or composed["window"]:
+        raise SettingError("align and window act within bench; use preprocess.window here")
+    with quiet():
+        from cl_eeg.scenarios.benchmark import as_benchmark
+    benchmarks = []
+    for subject in select_data(composed).subjects:
+        trials = subject.load()
+        x = extract(composed["features"], trials.X, trials.sfreq)
+        for seed in composed["seeds"]:
+            for fold, (_, streams) in enumerate(folds(composed, subject, seed)):
+                for stream in streams:
+                    first = stream.train[np.isin(trials.y[stream.train], stream.experiences[0])]
+                    scale = Scaler(x[first], FEATURES[composed["features"]].layout)
+                    benchmark = as_benchmark(stream, scale(x), trials.y)
+                    vars(benchmark).update(
+                        subject=trials.subject, seed=seed, fold=fold, shots=stream.shots
+                    )
+                    benchmarks.append(benchmark)
+    return benchmarks
+
+
+def _compose(overrides: tuple[str, ...], settings: Mapping[str, Any]) -> Settings:
+    values = parse(overrides) | dict(flatten(settings))
+    for group in GROUPS:
+        if f"{group}.name" in values:
+            values[group] = values.pop(f"{group}.name")
+    return compose_values(values)

@@ -1,0 +1,77 @@
+"""Cells, the tasks that group them, and what becomes of them on disk."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from cl_eeg.leaderboard.errors import ResultsError
+from cl_eeg.leaderboard.files import write_atomically
+from cl_eeg.leaderboard.record import Record, read_record, write_record
+from cl_eeg.registry import Spec
+from cl_eeg.scenarios.splits import Split
+from cl_eeg.scenarios.streams import Stream
+from cl_eeg.scenarios.trials import Trials
+
+
+class Subject(Protocol):
+    """A handle on one subject's trials."""
+
+    @property
+    def fingerprint(self) -> str: ...
+    def load(self) -> Trials: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """One strategy on one stream. ``known`` is the part of its record that planning decides."""
+
+    name: str
+    spec: Spec
+    stream: Stream
+    known: dict[str, Any]
+
+    def path(self, out: Path) -> Path:
+        """Where its record goes."""
+        return out / "records" / f"{self.name}.json"
+
+    def is_finished(self, out: Path) -> bool:
+        """Whether ``out`` holds a whole record of the same data, settings and code."""
+        try:
+            return read_record(self.path(out))["key"] == self.known["key"]
+        except ResultsError:
+            return False
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Cells of one subject, seed and fold. They run in one process, and share their work."""
+
+    subject: Subject
+    sources: list[tuple[Subject, Split]]
+    cells: list[Cell]
+    seed: int
+    out: Path
+    device: str
+    threads: int
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A cell's record and metrics log, or why it failed and the traceback."""
+
+    cell: str
+    record: Record | None
+    log: str = ""
+    error: str | None = None
+
+    def store(self, out: Path) -> None:
+        """Write it into ``out``, the record last: that marks the cell as finished."""
+        failure = out / "logs" / f"{self.cell}.error.txt"
+        if self.record is None:
+            write_atomically(failure, self.log or f"{self.error}\n")
+            return
+        write_atomically(out / "logs" / f"{self.cell}.csv", self.log)
+        write_record(out / "records" / f"{self.cell}.json", self.record)
+        failure.unlink(missing_ok=True)

@@ -1,0 +1,25 @@
+"""``audit``: say whether a dataset's scores can be put down to the task, and why."""
+
+from __future__ import annotations
+
+import shutil
+import textwrap
+from pathlib import Path
+
+from cl_eeg.selection import select_data
+from cl_eeg.settings import compose
+
+
+def run(arguments: list[str]) -> int:
+    """Print the verdict and its evidence. Any verdict is a result, so the exit status is 0."""
+    settings = compose(arguments)
+    out = Path(settings["out"]).expanduser()
+    audit = select_data(settings).audit(out)
+    width = min(100, shutil.get_terminal_size().columns)
+    print(f"{audit['dataset']}, {len(audit['subjects'])} subject(s): {audit['verdict']}")
+    print(textwrap.fill(audit["summary"], width), end="\n\n")
+    for check in audit["checks"]:
+        print(f"{check['status']:<8} {check['title']}")
+        print(textwrap.indent(textwrap.fill(check["evidence"], width - 9), " " * 9))
+    print(f"\nSaved as {out / 'audit.json'}")
+    return 0

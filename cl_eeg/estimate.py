@@ -1,0 +1,63 @@
+"""Estimating how long the unfinished cells will take, from a few steps of each fit."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+
+from cl_eeg.cells import Task
+from cl_eeg.executors import work
+from cl_eeg.progress import progress_bar
+from cl_eeg.quiet import quiet
+from cl_eeg.strategies.shared import Shared
+
+_STEPS = 6
+
+
+def estimate_seconds(tasks: list[Task]) -> float:
+    """Seconds on one worker of this machine. Nothing is stored.
+
+    One cell for each strategy and shot count is run with every fit cut to a few steps, and the
+    rest is projected. Early stopping can only shorten it.
+    """
+    if not tasks:
+        return 0.0
+    kinds = [(cell.spec.name, cell.stream.shots) for task in tasks for cell in task.cells]
+    seconds: dict[tuple[str, int | None], float] = {}
+    with quiet():  # imports are paid for once, not by every cell
+        import torch._dynamo  # noqa: F401
+
+        import cl_eeg.running.task  # noqa: F401
+
+        for cell in tasks[0].cells:
+            cell.spec.load()
+    with progress_bar("Estimating", len(set(kinds))) as bar:
+        for task in tasks:
+            cells = [c for c in task.cells if (c.spec.name, c.stream.shots) not in seconds]
+            if not cells:
+                continue
+            shared = Shared(step_limit=_STEPS)
+            before = time.perf_counter()
+            for _, cell in zip(work(replace(task, cells=cells), shared), cells, strict=True):
+                now = time.perf_counter() + shared.projected_seconds
+                seconds[cell.spec.name, cell.stream.shots], before = now - before, now
+                bar.advance()
+    return sum(seconds[kind] for kind in kinds)
+
+
+def describe_cost(tasks: list[Task], total: int, jobs: int) -> str:
+    """One sentence on the work that is left of ``total`` cells."""
+    left = sum(len(task.cells) for task in tasks)
+    if not left:
+        return f"All {total} cells are finished."
+    workers = min(jobs, len(tasks))
+    seconds = estimate_seconds(tasks) / workers
+    size, unit = next(
+        (s, u)
+        for s, u in ((3600, "hours"), (60, "minutes"), (1, "seconds"))
+        if seconds >= 2 * s or s == 1
+    )
+    return (
+        f"{left} of {total} cells to run: about {max(1, round(seconds / size))} {unit} "
+        f"with {workers} worker(s) like this machine."
+    )

@@ -1,0 +1,160 @@
+"""Planning a benchmark: from settings to the list of cells. It needs no torch."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from math import ceil
+from pathlib import Path
+
+from cl_eeg.cells import Cell, Subject, Task
+from cl_eeg.registry import Spec, resolve_strategies
+from cl_eeg.scenarios.cache import digest
+from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.prepared import Prepared
+from cl_eeg.scenarios.splits import Split, make_splits
+from cl_eeg.scenarios.streams import Stream, class_orders, make_streams
+from cl_eeg.selection import Selection, select_data
+from cl_eeg.settings import Settings
+from cl_eeg.validation import check_bench
+
+Sources = list[tuple[Prepared, Split]]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Everything that a benchmark is to run."""
+
+    settings: Settings
+    data: Selection
+    out: Path
+    tasks: list[Task]
+
+    @property
+    def cells(self) -> list[Cell]:
+        """All cells, finished or not."""
+        return [cell for task in self.tasks for cell in task.cells]
+
+    def pending(self) -> list[Task]:
+        """The unfinished cells. Tasks are divided only if there are too few for the workers."""
+        tasks = []
+        for task in self.tasks:
+            if cells := [cell for cell in task.cells if not cell.is_finished(self.out)]:
+                tasks.append(replace(task, cells=cells))
+        parts = ceil(self.settings["jobs"] / max(1, len(tasks)))
+        divided = []
+        for task in tasks:
+            size = ceil(len(task.cells) / parts)
+            starts = range(0, len(task.cells), size)
+            divided += [replace(task, cells=task.cells[at : at + size]) for at in starts]
+        return divided
+
+
+def make_plan(settings: Settings) -> Plan:
+    """Check the settings, prepare the data, and list the cells."""
+    check_bench(settings)
+    specs = resolve_strategies(settings)
+    data = select_data(settings)
+    out = Path(settings["out"]).expanduser().absolute()
+    tasks = []
+    for target, seed in product(data.subjects, dict.fromkeys(settings["seeds"])):
+        sources = _sources(settings, data, target, seed)
+        for fold, (split, streams) in enumerate(folds(settings, target, seed)):
+            cells = [
+                _cell(settings, data, target, sources, spec, stream, split, seed, fold)
+                for spec, stream in product(specs, streams)
+            ]
+            handles: list[tuple[Subject, Split]] = list(sources)
+            tasks.append(
+                Task(target, handles, cells, seed, out, settings["device"], settings["threads"])
+            )
+    return Plan(settings, data, out, tasks)
+
+
+def folds(settings: Settings, subject: Prepared, seed: int) -> Iterator[tuple[Split, list[Stream]]]:
+    """Each split with each class order, and its streams. All strategies get the same ones."""
+    scenario, index = settings["scenario"], subject.index
+    for split, order in product(
+        _splits(settings, subject, seed), class_orders(index, scenario, seed)
+    ):
+        yield split, make_streams(index, split, order, scenario)
+
+
+def _splits(settings: Settings, subject: Prepared, seed: int) -> list[Split]:
+    options = {key: settings[key] for key in ("test_fraction", "folds")}
+    return make_splits(subject.index, settings["split"], seed=seed, **options)
+
+
+def _sources(settings: Settings, data: Selection, target: Prepared, seed: int) -> Sources:
+    """The subjects to pretrain on, each with a split. The target is never among them."""
+    if settings["scenario"]["name"] != "new_subject":
+        return []
+    name = target.index.subject
+    others = [s for s in data.dataset.select(settings["scenario"]["sources"]) if s != name]
+    sources = []
+    for source in map(data.prepare, others):
+        for what in ("ch_names", "shape", "sfreq"):
+            if getattr(source, what) != getattr(target, what):
+                raise DataError(
+                    f"subjects {name} and {source.index.subject} differ in {what} "
+                    f"({getattr(target, what)} and {getattr(source, what)}); new_subject needs "
+                    "them alike: see the preprocess settings"
+                )
+        if set(source.index.classes) & set(target.index.classes):
+            sources.append((source, _splits(settings, source, seed)[0]))
+    if not sources:
+        raise DataError(f"scenario=new_subject needs another subject with subject {name}'s classes")
+    return sources
+
+
+def _cell(
+    settings: Settings,
+    data: Selection,
+    target: Prepared,
+    sources: Sources,
+    spec: Spec,
+    stream: Stream,
+    split: Split,
+    seed: int,
+    fold: int,
+) -> Cell:
+    index, scenario = target.index, settings["scenario"]
+    by_split = "folds" if settings["split"] == "kfold" else "test_fraction"
+    identity = {
+        "dataset": data.dataset.label,
+        "subject": index.subject,
+        "scenario": scenario["name"],
+        "strategy": spec.name,
+        "seed": seed,
+        "fold": fold,
+        "shots": stream.shots,
+        "settings": {
+            "dataset": data.dataset.identity,
+            "preprocess": settings["preprocess"],
+            "scenario": {key: value for key, value in scenario.items() if key != "shots"},
+            "split": {"name": settings["split"], by_split: settings[by_split]},
+            "budget": settings["budget"]["name"],
+            "strategy": spec.settings,
+            "tune": settings["tune"],
+        },
+    }
+    known = identity | {
+        "experiences": stream.experiences,
+        "train_ids": index.ids[stream.train].tolist(),
+        "test_ids": index.ids[stream.test].tolist(),
+        "y_true": index.y[stream.test].tolist(),
+        "simulated": data.dataset.simulated,
+        "notes": [*index.notes, *split.notes],
+        "data_key": data.key,
+        "data_fingerprint": target.fingerprint,
+        "code": spec.code,
+    }
+    search = spec.search if settings["tune"]["trials"] else None
+    others = [source.fingerprint for source, _ in sources]
+    known["key"] = digest([known, search, others, settings["device"], settings["threads"]])[:32]
+    words = [identity[part] for part in ("dataset", "subject", "scenario", "strategy")]
+    words += [f"seed{seed}", f"fold{fold}", *([f"shots{stream.shots}"] if stream.shots else [])]
+    name = "-".join(re.sub(r"[^A-Za-z0-9_]+", "_", word)[:32] for word in words)
+    return Cell(f"{name}-{digest(identity)[:10]}", spec, stream, known)

@@ -1,0 +1,1 @@
+"""Running cells. Only this package, which workers import, loads Lightning and Avalanche."""

@@ -1,0 +1,89 @@
+"""Running the cells of a task one after another, so that a failing one spares the rest."""
+
+from __future__ import annotations
+
+import signal
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import torch
+from lightning.pytorch.utilities.seed import isolate_rng
+from threadpoolctl import threadpool_limits
+
+from cl_eeg.cells import Cell, Outcome, Task
+from cl_eeg.running.cell import run_cell
+from cl_eeg.running.workspace import Workspace
+from cl_eeg.scenarios.errors import DataError
+from cl_eeg.settings import SettingError
+from cl_eeg.strategies.errors import StrategyError
+from cl_eeg.strategies.shared import Shared
+
+_last_subject: dict[str, tuple[Any, Any]] = {}  # by fingerprint: its trials and its features
+
+
+def outcomes(task: Task, shared: Shared | None = None) -> Iterator[Outcome]:
+    """Each cell's outcome, as it finishes."""
+    space = _workspace(task, shared or Shared())
+    with isolated(task.threads):
+        for cell in task.cells:
+            yield _attempt(space, cell)
+
+
+def forget_subject() -> None:
+    """Free the trials and features that were kept for the subject's next task."""
+    _last_subject.clear()
+
+
+@contextmanager
+def isolated(threads: int) -> Iterator[None]:
+    """Fix the thread count, on which the last digits depend, and restore the caller's state."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(threads)
+    try:
+        with threadpool_limits(threads), isolate_rng(include_cuda=False):
+            yield
+    finally:
+        torch.set_num_threads(before)
+
+
+def pick_device(wanted: str) -> str:
+    """``auto`` is a CUDA GPU where there is one, then Apple's, then the CPU."""
+    present = {"cuda": torch.cuda.is_available(), "mps": torch.backends.mps.is_available()}
+    usable = [name for name, found in present.items() if found] + ["cpu"]
+    if wanted not in ("auto", *usable):
+        raise SettingError(f"device={wanted} is not available. Choose from: {', '.join(usable)}")
+    return usable[0] if wanted == "auto" else wanted
+
+
+def _workspace(task: Task, shared: Shared) -> Workspace:
+    device = pick_device(task.device)
+    key = f"{task.subject.fingerprint}/{task.cells[0].known['subject']}"
+    if key not in _last_subject:
+        forget_subject()
+        _last_subject[key] = task.subject.load(), {}
+    trials, features = _last_subject[key]
+    return Workspace(trials, task.seed, device, task.sources, shared, features)
+
+
+def _attempt(space: Workspace, cell: Cell) -> Outcome:
+    on_interrupt = signal.getsignal(signal.SIGINT)
+    try:
+        return run_cell(space, cell)
+    except SystemExit as exit:  # how Lightning passes on Ctrl-C and SIGTERM
+        if isinstance(exit.__context__, KeyboardInterrupt) or exit.code is None:
+            signal.signal(signal.SIGINT, on_interrupt)
+            raise KeyboardInterrupt from None
+        return _failure(cell, f"it called exit({exit.code!r})")
+    except (StrategyError, DataError, SettingError) as error:
+        return _failure(cell, str(error))
+    except Exception as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"{Path(frame.filename).name}, line {frame.lineno}"
+        return _failure(cell, f"{type(error).__name__}: {error} ({where})")
+
+
+def _failure(cell: Cell, cause: str) -> Outcome:
+    return Outcome(cell.name, None, traceback.format_exc(), " ".join(cause.split()))

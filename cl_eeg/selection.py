@@ -1,0 +1,68 @@
+"""The data that settings select, prepared and audited."""
+
+from __future__ import annotations
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cl_eeg.leaderboard.files import write_atomically
+from cl_eeg.progress import progress_bar
+from cl_eeg.scenarios.audit import audit_subjects
+from cl_eeg.scenarios.cache import digest
+from cl_eeg.scenarios.datasets import Dataset, open_dataset
+from cl_eeg.scenarios.prepared import Prepared, prepare
+from cl_eeg.settings import Settings
+
+
+@dataclass
+class Selection:
+    """A dataset, its preprocessing, and the chosen subjects."""
+
+    dataset: Dataset
+    preprocess: Settings
+    subjects: list[Prepared] = field(default_factory=list)
+    _prepared: dict[str, Prepared] = field(default_factory=dict)
+
+    @property
+    def key(self) -> str:
+        """A digest of the dataset and preprocessing settings, which ties records to their audit."""
+        return digest([self.dataset.identity, self.preprocess])[:16]
+
+    def prepare(self, subject: str) -> Prepared:
+        """Any subject of the dataset."""
+        if subject not in self._prepared:
+            self._prepared[subject] = prepare(self.dataset, subject, self.preprocess)
+        return self._prepared[subject]
+
+    def audit(self, out: Path) -> dict[str, Any]:
+        """Audit these subjects and those that earlier runs left in ``out``, and store it there."""
+        path = out / "audits" / f"{self.key}.json"
+        names = {subject.index.subject for subject in self.subjects}
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            names |= set(json.loads(path.read_bytes())["subjects"])
+        chosen = {subject.index.subject: None for subject in self.subjects}
+        ordered = [
+            name for name in dict.fromkeys(self.dataset.subjects()) | chosen if name in names
+        ]
+        with progress_bar("Auditing", len(ordered)) as bar:
+            audit = audit_subjects(map(self.prepare, bar.over(ordered)))
+        audit |= {
+            "dataset": self.dataset.label,
+            "data_key": self.key,
+            "simulated": self.dataset.simulated,
+        }
+        text = json.dumps(audit, ensure_ascii=False, indent=2) + "\n"
+        for file in (path, out / "audit.json"):
+            if not file.is_file() or file.read_bytes() != text.encode():
+                write_atomically(file, text)
+        return audit
+
+
+def select_data(settings: Settings) -> Selection:
+    """Open the dataset, and read every chosen subject that the cache does not hold."""
+    data = Selection(open_dataset(settings["dataset"]), settings["preprocess"])
+    data.subjects = [data.prepare(name) for name in data.dataset.select(settings["subjects"])]
+    return data

@@ -1,0 +1,9 @@
+# Buzzega et al. 2020, "Dark Experience for General Continual Learning".
+extends: replay
+target: cl_eeg.strategies.derpp:DERpp
+settings:
+  alpha: 0.1
+  beta: 0.5
+search:
+  alpha: [0.03, 0.1, 0.5]
+  beta: [0.5, 1.0]

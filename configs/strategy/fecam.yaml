@@ -1,0 +1,10 @@
+# Goswami et al. 2023, "FeCAM: Exploiting the Heterogeneity of Class Distributions".
+extends: _network
+target: cl_eeg.strategies.fecam:FeCAM
+settings:
+  power: 0.5
+  gamma1: 1.0
+  gamma2: 1.0
+search:
+  power: [0.5, 1.0]
+  gamma1: [1.0, 10.0, 100.0]

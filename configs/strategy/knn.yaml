@@ -1,0 +1,7 @@
+# García-Salinas 2022 (thesis), section 5.1.2.
+extends: ncm
+target: cl_eeg.strategies.knn:KNN
+settings:
+  k: 5  # not given
+search:
+  k: [1, 3, 5, 9]

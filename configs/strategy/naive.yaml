@@ -1,0 +1,3 @@
+# The lower bound: plain fine-tuning.
+extends: _network
+target: cl_eeg.strategies.naive:Naive

@@ -1,0 +1,8 @@
+# McDonnell et al. 2023, "RanPAC: Random Projections and Pre-trained Models for Continual Learning".
+extends: _network
+target: cl_eeg.strategies.ranpac:RanPAC
+settings:
+  projections: 1000
+  ridge: 1.0
+search:
+  ridge: [0.01, 0.1, 1.0, 10.0]

@@ -1,0 +1,21 @@
+# Lee, Lee and Lee 2021, "Decoding Imagined Speech Based on Deep Metric Learning for Intuitive BCI
+# Communication".
+extends: _network
+target: cl_eeg.strategies.siamese:Siamese
+backbones: [lee]
+settings:
+  features: moments
+  backbone: lee
+  beta2: 0.99         # section III-D, as are the next four
+  margin: 0.5
+  pairs: 500
+  later_pairs: 100
+  k: 5
+  iterations: 150
+  later_iterations: 75
+  classifier: knn
+  memory: ${memory}
+paper:
+  lr: 0.0001          # section III-D
+  iterations: 1000
+  later_iterations: 500
