@@ -175,4 +175,5 @@ def _who(some: list[str], everyone: BySubject) -> str:
         return f"subject {some[0]}" + (f" (1 of {len(everyone)})" if len(everyone) > 1 else "")
     if len(some) == len(everyone):
         return f"all {len(some)} subjects"
-    return f"{len(some)} of {len(everyone)} subjects ({', '.join(some[:8])}{', ...' * (len(some) > 8)})"
+    named = ", ".join(some[:8]) + (", and others" if len(some) > 8 else "")
+    return f"{len(some)} of {len(everyone)} subjects ({named})"

@@ -15,17 +15,16 @@ from numpy.typing import NDArray
 from scipy import fft
 
 Array = NDArray[Any]
-COVARIANCE_EDGES = (1, 4, 8, 13, 30, 45, 100)  # Hz
+Grams = tuple[list[Array], list[Array]]
+COVARIANCE_EDGES = (1, 4, 8, 13, 20, 30, 45, 100)  # Hz
 WAVEFORM_EDGES = (0, 6, 40)
 PENALTIES = (0.01, 0.1, 1.0, 10.0)  # in units of the mean squared length of a feature vector
 MOST_TRAINING_ROWS = 800
 
 
-def gram_matrices(X: Array, sfreq: float) -> list[Array]:
-    """(trials, trials) inner products for each family of features of (trials, channels, samples).
-
-    The families are the log-covariances of all bands, and the whitened waveform of each band.
-    """
+def gram_matrices(X: Array, sfreq: float) -> Grams:
+    """(trials, trials) inner products of features of (trials, channels, samples), for each band of
+    each family. The families are log-covariances, and whitened waveforms."""
     spectrum = fft.dct(X / (np.abs(X).max() or 1), norm="ortho")[..., 1:]
     hertz = np.arange(1, X.shape[-1]) * sfreq / (2 * X.shape[-1])
 
@@ -38,13 +37,13 @@ def gram_matrices(X: Array, sfreq: float) -> list[Array]:
             found.append((rows @ rows.T).astype(float))
         return found
 
-    return [np.sum(grams(COVARIANCE_EDGES, _log_covariance), 0), *grams(WAVEFORM_EDGES, _whitened)]
+    return grams(COVARIANCE_EDGES, _log_covariance), grams(WAVEFORM_EDGES, _whitened)
 
 
 def _log_covariance(band: Array) -> Array:
     """log(B B' + ridge) of (channels, coefficients), as a vector with the same Frobenius norm."""
     power, axes = np.linalg.eigh(band @ band.T)
-    logarithm = (axes * np.log(power + 1e-5 * power.mean() + 1e-20)) @ axes.T
+    logarithm = (axes * np.log(power + 1e-3 * power.mean() + 1e-20)) @ axes.T
     above = logarithm[~np.tri(len(power), dtype=bool)]
     return np.concatenate([logarithm.diagonal(), np.sqrt(2) * above], dtype=np.float32)
 
@@ -57,23 +56,26 @@ def _whitened(band: Array) -> Array:
     return (whitener @ band).astype(np.float32).ravel()
 
 
-def decode(grams: list[Array], y: Array, train: Array, test: Array) -> Array:
+def decode(grams: Grams, y: Array, train: Array, test: Array) -> Array:
     """The labels of the ``test`` rows. Of ``y``, only the ``train`` rows are read.
 
-    Each family, their sum and each penalty are tried; the least leave-one-out error wins.
+    It tries all covariances together, each waveform, and the sum of those, with each penalty. The
+    least leave-one-out error wins.
     """
     train = train[np.linspace(0, len(train) - 1, min(len(train), MOST_TRAINING_ROWS)).astype(int)]
     names, labels = np.unique(y[train], return_inverse=True)
     targets = np.eye(len(names))[labels] / np.sqrt(np.bincount(labels))
     targets -= targets.mean(axis=0)
-    kernels = [_centred(gram[np.ix_(np.r_[train, test], train)]) for gram in grams]
+    cells = np.ix_(np.r_[train, test], train)
+    covariances, waveforms = ([_centred(gram[cells]) for gram in family] for family in grams)
+    kernels = [np.mean(covariances, axis=0), *waveforms]
     candidates = []
     for kernel in [*kernels, np.mean(kernels, axis=0)]:
         spread, axes = np.linalg.eigh(kernel[: len(train)])
         projected = axes.T @ targets
         for penalty in PENALTIES:
             weights = axes @ (projected / (spread + penalty)[:, None])
-            # Left out, row i errs by weights[i] / inverse[i, i]; the intercept takes 1 / (n penalty).
+            # Left out, row i errs by weights[i] / inverse[i, i], less the intercept's share.
             diagonal = axes**2 @ (1 / (spread + penalty)) - 1 / (len(train) * penalty)
             error = np.square(weights / np.maximum(diagonal, 1e-12)[:, None]).sum()
             candidates.append((round(error, 6), kernel[len(train) :] @ weights))

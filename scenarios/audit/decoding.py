@@ -6,19 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from cl_eeg.scenarios.audit.decoder import Array, decode, gram_matrices
+from cl_eeg.scenarios.audit.decoder import Array, Grams, decode, gram_matrices
 from cl_eeg.scenarios.audit.order import PERMUTATIONS
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.splits import Split, make_splits
 from cl_eeg.scenarios.trials import Trials
 
 RANDOM_SPLITS = 3
+MOST_TRIALS = 2000
 Score = dict[str, float]
 
 
 def examine_decoding(trials: Trials) -> dict[str, Any]:
     """The scores ``signal``, ``rest``, ``drift`` and ``random``; None where there is none."""
     scores: dict[str, Any] = dict.fromkeys(("signal", "rest", "drift", "random"))
+    if len(trials) > MOST_TRIALS:
+        trials = trials.take(np.random.default_rng(0).permutation(len(trials))[:MOST_TRIALS])
     trials = _splittable(trials)
     if len(trials.classes) < 2 or trials.X.shape[-1] < 2:
         return scores
@@ -28,7 +31,7 @@ def examine_decoding(trials: Trials) -> dict[str, Any]:
     except DataError:
         return scores
 
-    def held_out(grams: list[Array], split: Split) -> tuple[Array, Array, Array]:
+    def held_out(grams: Grams, split: Split) -> tuple[Array, Array, Array]:
         answers = decode(grams, trials.y, split.train, split.test)
         return trials.y[split.test], answers, trials.group[split.test]
 
@@ -69,8 +72,8 @@ def _splittable(trials: Trials) -> Trials:
     return trials.take(~np.isin(trials.y, single)) if single else trials
 
 
-def _early_or_late(grams: list[Array], trials: Trials, order: Array) -> Score | None:
-    """Within each class, learn its first half from its second on alternate groups; test the rest."""
+def _early_or_late(grams: Grams, trials: Trials, order: Array) -> Score | None:
+    """Within each class, tell the first half from the second: alternate groups train and test."""
     late = np.zeros(len(trials), dtype=bool)
     tested, answers = [], []
     for name in trials.classes:
