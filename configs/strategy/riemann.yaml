@@ -1,0 +1,9 @@
+# Our own method; docs/riemann.md describes it.
+target: cl_eeg.strategies.riemann:Riemann
+accepts: [riemann]
+settings:
+  features: riemann
+  shrinkage: 0.5
+  kinds: [covariance, spectrum, waveform]
+search:
+  shrinkage: [0.05, 0.2, 0.5, 2.0, 8.0]
