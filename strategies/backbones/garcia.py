@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from torch import nn
 
+from cl_eeg.strategies.backbones.layers import AsImage
+
 
 def conv(shape: tuple[int, ...], sfreq: float, size: str) -> nn.Module:
     """Convolution (1, 5) over all channels, max pooling (1, 2), and one dense layer.
@@ -13,8 +15,9 @@ def conv(shape: tuple[int, ...], sfreq: float, size: str) -> nn.Module:
     channels, length = shape
     filters, units = (100, 1000) if size == "paper" else (32, 128)
     return nn.Sequential(
-        nn.Conv1d(channels, filters, 5),
-        nn.MaxPool1d(2),
+        AsImage(),
+        nn.Conv2d(channels, filters, (1, 5)),
+        nn.MaxPool2d((1, 2)),
         nn.ReLU(),
         nn.Flatten(),
         nn.Linear(filters * ((length - 4) // 2), units),

@@ -7,6 +7,8 @@ from math import ceil
 
 from torch import nn
 
+from cl_eeg.strategies.backbones.layers import AsImage
+
 
 def encoder(shape: tuple[int, ...], sfreq: float, size: str) -> nn.Module:
     """Three convolutions and four dense layers, down to 8 numbers. ``quick`` is a quarter as wide.
@@ -17,12 +19,18 @@ def encoder(shape: tuple[int, ...], sfreq: float, size: str) -> nn.Module:
     rows, length = shape
     unit = 64 if size == "paper" else 16
     convolutions = nn.Sequential(
-        *(nn.ConstantPad1d((2, 3), 0), nn.Conv1d(rows, unit, 6, stride=2), nn.ReLU()),
-        nn.MaxPool1d(2, ceil_mode=True),
-        *(nn.Conv1d(unit, 2 * unit, 3, stride=2, padding=1), nn.ReLU()),
-        nn.MaxPool1d(3, stride=2, padding=1),
-        *(nn.ConstantPad1d((0, 1), 0), nn.Conv1d(2 * unit, 2 * unit, 2, stride=2), nn.ReLU()),
-        nn.MaxPool1d(2, ceil_mode=True),
+        nn.ZeroPad1d((2, 3)),
+        AsImage(),
+        nn.Conv2d(rows, unit, (1, 6), stride=2),
+        nn.MaxPool2d((1, 2), ceil_mode=True),
+        nn.ReLU(),  # it commutes with the pooling, and has half the work after it
+        nn.Conv2d(unit, 2 * unit, (1, 3), stride=2, padding=(0, 1)),
+        nn.MaxPool2d((1, 3), stride=2, padding=(0, 1)),
+        nn.ReLU(),
+        nn.ZeroPad1d((0, 1)),
+        nn.Conv2d(2 * unit, 2 * unit, (1, 2), stride=2),
+        nn.MaxPool2d((1, 2), ceil_mode=True),
+        nn.ReLU(),
         nn.Flatten(),
     )
     dense = nn.Sequential(
