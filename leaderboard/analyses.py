@@ -57,7 +57,8 @@ def embedding(row: Row) -> tuple[str, list[str], np.ndarray] | None:
     """The first subject that has an embedding, with its labels and points."""
     for cell in sorted(row.cells, key=lambda cell: (len(cell.subject), cell.subject, cell.seed)):
         if found := _read(cell, "embedding", _points):
-            return cell.subject, *found
+            labels, points = found
+            return cell.subject, labels, points
     return None
 
 

@@ -69,7 +69,8 @@ class Job:
 
 def _per_experience(cell: Cell) -> dict[tuple[int, str], float]:
     record = read_record(cell.path)
-    a, values = record["accuracy_matrix"], {}
+    a = record["accuracy_matrix"]
+    values: dict[tuple[int, str], float] = {}
     for k, accuracy in enumerate(cell.steps):
         step = {
             "accuracy": accuracy,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypedDict, cast
@@ -138,10 +137,11 @@ def check_figures(path: Path, claimed: Mapping[str, Any], actual: Mapping[str, A
     """Each figure that the predictions give must be the one claimed."""
     for name, value in actual.items():
         claim = claimed.get(name)
-        numbers = isinstance(claim, int | float) and value is not None
-        if not (
-            math.isclose(claim, value, abs_tol=2 * 10**-_DIGITS) if numbers else claim == value
-        ):
+        if isinstance(claim, int | float) and value is not None:
+            agrees = abs(claim - value) <= 2 * 10**-_DIGITS
+        else:
+            agrees = claim == value
+        if not agrees:
             raise ResultsError(f"{path}: {name} is given as {claim}, but recomputes to {value}")
 
 

@@ -10,6 +10,7 @@ from cl_eeg.leaderboard.metrics import score, score_sources
 from cl_eeg.leaderboard.record import write_record
 
 WORDS = ("up", "down", "left", "right")
+AWKWARD = ["<script>", "=1+1", "a|b", "اختر", "$x^$_\\", "[red]*a*"]
 
 
 def _digest(*parts):

@@ -1,0 +1,188 @@
+"""The leaderboard, through its commands."""
+
+import json
+import shlex
+
+import pandas as pd
+import pytest
+
+from cl_eeg.leaderboard.board import storage
+from cl_eeg.leaderboard.board.standings import read_board
+from cl_eeg.leaderboard.results import Results, load_results
+from cl_eeg.leaderboard.summary import summarise
+from cl_eeg.settings import compose
+from tests.leaderboard.factory import sweep, write_run
+
+DEFINE = ("leaderboard", "define", "protocol=toy", "command=python -m cl_eeg bench seeds=[0,1]")
+ADD = ("leaderboard", "add", "protocol=toy")
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def board(tmp_path, cli):
+    write_run(tmp_path / "results", sweep(subjects=3, first=2), "confounded")
+    assert cli(*DEFINE)[0] == cli(*ADD)[0] == 0
+    return tmp_path / "leaderboard"
+
+
+def files(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def edit(path, change):
+    content = json.loads(path.read_bytes())
+    change(content)
+    path.write_text(json.dumps(content))
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        {"first": 2, "seeds": (0, 1)},
+        {"scenario": "new_subject", "first": 4, "shots": (2, None)},
+        {"classes": [f"/w{n}/" for n in range(40)], "first": 39, "trials": 2},
+    ],
+)
+def test_the_board_gives_back_the_runs_summary(tmp_path, cli, run):
+    out = write_run(tmp_path / "results", sweep(subjects=3, **run))
+    assert cli(*DEFINE)[0] == cli(*ADD)[0] == 0
+    (standing,), problems = read_board(tmp_path / "leaderboard")
+    stored = Results(standing.cells, {"protocol": standing.protocol["audit"]})
+    assert problems == []
+    pd.testing.assert_frame_equal(summarise(stored), summarise(load_results(out)))
+
+
+def _set_last_step(entry, change):
+    entry["cells"][0]["y_pred"][-1] = change(entry["cells"][0]["y_pred"][-1])
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda e: e["figures"]["all"].update(accuracy=0.99), "accuracy is given as 0.99"),
+        (lambda e: e["figures"]["all"].pop("forgetting"), "forgetting is given as None"),
+        (lambda e: _set_last_step(e, lambda said: "a" * len(said)), "recomputes to"),
+        (lambda e: _set_last_step(e, lambda said: said[1:]), "test split"),
+        (lambda e: e["cells"][0]["y_pred"].__setitem__(0, "b" * 20), "not yet seen"),
+        (lambda e: e["cells"][0].update(stored_bytes=1), "stored_bytes"),
+        (lambda e: e["cells"].pop(), "subject 3, seed 0, fold 0 is missing"),
+        (lambda e: e["cells"].append(e["cells"][0]), "repeated"),
+        (lambda e: e.update(protocol="0" * 16), "other settings or splits"),
+        (lambda e: e.update(strategy="renamed"), "edited"),
+        (lambda e: e.update(cells=None), "malformed"),
+        (lambda e: e.update(author=None), "author must be text"),
+        (lambda e: e.update(format_version=2), "newer"),
+    ],
+)
+def test_verify_and_build_reject_a_bad_entry(board, cli, change, cause):
+    edit(path := next(board.glob("results/toy/entries/twin-*")), change)
+    for step in ("verify", "build"):
+        status, _, errors = cli("leaderboard", step)
+        assert status == 1 and errors.count("\n") == 1 and path.name in errors and cause in errors
+    assert not (board / "index.html").exists()
+
+
+def test_only_a_protocols_prose_may_be_edited(board, cli):
+    path = board / "results/toy/protocol.json"
+    edit(path, lambda protocol: protocol.update(title="A better title"))
+    assert cli("leaderboard", "verify") == (0, "toy: 3 entries verified\n", "")
+    edit(path, lambda protocol: protocol["audit"].update(verdict="passed"))
+    assert "edited" in cli("leaderboard", "verify")[2]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda rs: rs.pop(), "lacks 1 of the protocol's 3 cells, such as subject 3"),
+        (lambda rs: rs[-1]["train_ids"].append(0), "training split"),
+        (lambda rs: rs[-1]["test_ids"].reverse(), "test split"),
+        (lambda rs: rs[-1]["y_true"].reverse(), "true labels"),
+        (lambda rs: rs[-1]["experiences"].reverse(), "class order"),
+        (lambda rs: rs[-1].update(data_fingerprint="other"), "its data"),
+        (lambda rs: rs[-1]["metrics"].update(accuracy=0.99), "accuracy is given as 0.99"),
+        (lambda rs: [r["settings"].update(budget="paper") for r in rs], "budget is paper"),
+    ],
+)
+def test_add_refuses_a_run_that_breaks_the_protocol(board, cli, tmp_path, change, cause):
+    change(records := sweep({"good": 0.5, "mine": 0.7}, 3, first=2))
+    before = files(board)
+    status, _, errors = cli(*ADD, f"out={write_run(tmp_path / 'mine', records)}")
+    assert status == 2 and errors.count("\n") == 1 and cause in errors
+    assert files(board) == before
+
+
+def test_nothing_is_made_or_overwritten_by_accident(board, cli, tmp_path):
+    before = files(board)
+    other = f"out={write_run(tmp_path / 'other', sweep({'twin': 0.9}, 3, first=2))}"
+    assert "Did you mean toy?" in cli("leaderboard", "add", "protocol=tooy")[2]
+    assert "lower-case" in cli(*DEFINE, "protocol=../up")[2]
+    assert "never changes" in cli(*DEFINE)[2]
+    assert "replace=true" in cli(*ADD, other)[2]
+    assert cli(*ADD)[0] == 0
+    assert files(board) == before
+    assert cli(*ADD, other, "replace=true")[0] == 0 and files(board) != before
+    (board / "README.md").write_text("Mine")
+    assert cli("leaderboard", "build")[0] == 2 and (board / "README.md").read_text() == "Mine"
+
+
+def test_define_asks_for_what_it_cannot_know(cli, tmp_path):
+    real = {"simulated": False, "subjects": 2}
+    write_run(tmp_path / "results", sweep(**real) + sweep(**real, dataset="ssvep"))
+    assert "1 for ssvep, new_word; 2 for toy, new_word" in cli(*DEFINE)[2]
+    assert "speech=true" in cli(*DEFINE, "benchmark=1")[2]
+    assert cli(*DEFINE, "benchmark=1", "speech=false")[0] == cli(*ADD)[0] == 0
+    cli("leaderboard", "build")
+    assert "This data is not speech." in (tmp_path / "leaderboard/README.md").read_text()
+
+
+def test_the_derived_command_composes_to_the_runs_settings(cli, tmp_path):
+    classes = "dataset.classes=['a b',اختر,$(x)]"
+    asked = compose(["scenario=few_shot", "dataset.drift=0.5", "preprocess.notch=50", classes])
+    records = sweep(subjects=2, shots=(1, 3), seeds=(4,))
+    for record in records:
+        record["settings"] |= {name: asked[name].copy() for name in ("dataset", "preprocess")}
+        record["settings"]["scenario"] = {"name": "few_shot"}
+        record["settings"]["split"] |= {"name": "kfold", "folds": 3}
+    write_run(tmp_path / "results", records)
+    again = compose(shlex.split(cli(*DEFINE[:3])[1].splitlines()[-1])[4:])
+    assert (again["dataset"], again["preprocess"]) == (asked["dataset"], asked["preprocess"])
+    assert (again["split"], again["folds"], again["seeds"]) == ("kfold", 3, [4])
+    assert (again["subjects"], again["scenario"]["shots"]) == (["1", "2"], [1, 3])
+
+
+def test_no_path_of_the_machine_is_published(cli, tmp_path):
+    secret = tmp_path / "private_folder"
+    records = sweep(options={"weights": f"{secret}/w.pt"}, notes=[f"Read {secret}/a.npz for /a/."])
+    for record in records:
+        record["settings"]["dataset"]["path"] = str(secret)
+    write_run(tmp_path / "results", records, summary=f"See {secret}/b.npz")
+    assert cli(*DEFINE)[0] == cli(*ADD)[0] == cli("leaderboard", "build")[0] == 0
+    published = b"".join(files(tmp_path / "leaderboard").values())
+    assert b"private_folder" not in published and b"Read a.npz for /a/." in published
+    assert storage.without_folders([r"C:\Users\A B\w.pt", "/iy/"]) == ["w.pt", "/iy/"]
+
+
+def test_build_fills_marked_tables_and_check_notices_when_they_are_stale(board, cli, tmp_path):
+    marked = "<!-- leaderboard: {} -->\nold\n<!-- /leaderboard -->\n".format
+    example = f"```\n{marked('example')}```\n"
+    (readme := tmp_path / "README.md").write_text(f"Top\n{marked('toy')}{example}{marked('*')}End")
+    check = ("leaderboard", "build", "check=true")
+    assert cli(*check)[0] == 1 and not (board / "README.md").exists()
+    assert cli("leaderboard", "build")[0] == cli(*check)[0] == 0
+    text = readme.read_text()
+    assert text.startswith("Top\n") and text.endswith("End") and example in text
+    assert "| joint |" in text and "| toy | confounded | simulated | quick |" in text
+    for page in ("README.md", "index.html"):
+        for fact in ("confounded", "quick budget", "strategies=[joint,naive,twin]", "defaults"):
+            assert fact in (board / page).read_text()
+
+    readme.write_text(text.replace("| joint |", "| mine |"))
+    status, _, errors = cli(*check)
+    assert status == 1 and errors.count("\n") == 1 and str(readme) in errors
+    for bad, cause in ((marked("tooy"), "choose from"), ("<!-- leaderboard: toy -->\n", "has no")):
+        readme.write_text(bad + "Mine\n" + marked("toy"))
+        assert cause in cli("leaderboard", "build")[2] and "Mine" in readme.read_text()

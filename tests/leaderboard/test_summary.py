@@ -1,0 +1,124 @@
+"""Loading a folder, and the summary and terminal table made of it."""
+
+import csv
+import json
+
+import pytest
+
+from cl_eeg.leaderboard.errors import ResultsError
+from cl_eeg.leaderboard.results import load_results
+from cl_eeg.leaderboard.summary import summarise
+from cl_eeg.leaderboard.terminal import print_ranking
+from tests.leaderboard.factory import AWKWARD, make_record, sweep, write_run
+
+COLUMNS = (
+    "dataset scenario strategy subjects accuracy accuracy_low accuracy_high old_accuracy "
+    "new_accuracy forgetting intransigence chance stored_bytes train_seconds verdict"
+)
+
+
+def summary_of(out, records, **audit):
+    return summarise(load_results(write_run(out, records, **audit)))
+
+
+def test_seeds_are_averaged_within_a_subject_first(tmp_path):
+    records = [make_record(subject="1", skill=1, seed=seed) for seed in range(3)]
+    records.append(make_record(subject="2", skill=0))
+    frame = summary_of(tmp_path, records)
+    assert " ".join(frame.columns[:15]) == COLUMNS
+    assert frame["subjects"].item() == 2
+    assert frame["accuracy"].item() == pytest.approx((1 + records[-1]["metrics"]["accuracy"]) / 2)
+
+
+@pytest.mark.parametrize(
+    ("change", "variants", "ranked_together"),
+    [
+        ({"options": {"centroids": 3}}, {"centroids=1", "centroids=3"}, True),
+        ({"code": "0123456789"}, {"code=c0dec0de", "code=01234567"}, True),
+        ({"budget": "paper"}, {"budget=quick", "budget=paper"}, False),
+        ({"shots": (5,)}, {""}, False),
+    ],
+)
+def test_different_runs_are_never_averaged(tmp_path, change, variants, ranked_together):
+    usual = {"skills": {"twin": 0.5}, "options": {"centroids": 1}}
+    frame = summary_of(tmp_path, sweep(**usual) + sweep(**usual | change))
+    assert list(frame["records"]) == [6, 6]
+    assert set(frame["variant"]) == variants
+    assert frame["rank_worst"].max() == (2 if ranked_together else 1)
+
+
+@pytest.mark.parametrize(
+    ("audited", "change", "shown"),
+    [
+        ("passed", {}, "passed"),
+        (None, {}, "unknown"),
+        ("passed", {"data_fingerprint": "changed"}, "unknown"),
+        ("passed", {"subject": "never audited"}, "unknown"),
+        ("confounded", {"subject": "never audited"}, "confounded"),
+    ],
+)
+def test_a_pass_covers_only_the_audited_data(tmp_path, audited, change, shown):
+    write_run(tmp_path, sweep(), audited)
+    frame = summary_of(tmp_path, [make_record("later") | change], verdict=None)
+    assert set(frame["verdict"]) == {shown}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '{"format_version": 1, "dataset"',
+        "[]",
+        {"format_version": 99},
+        {"metrics": None},
+        {"y_pred": [["up"]]},
+        {"strategy": 7},
+        {"stored_bytes": float("nan")},
+    ],
+)
+def test_an_unreadable_record_is_skipped_by_name(tmp_path, caplog, content):
+    text = content if isinstance(content, str) else json.dumps(make_record() | content)
+    (write_run(tmp_path, sweep()) / "records" / "bad.json").write_text(text)
+    assert len(load_results(tmp_path).cells) == 18
+    (warning,) = caplog.messages
+    assert "bad.json" in warning
+
+
+def test_an_unreadable_audit_gives_unknown(tmp_path, caplog):
+    (audit,) = write_run(tmp_path, sweep()).glob("audits/*")
+    audit.write_text(audit.read_text().replace("passed", "fine"))
+    assert load_results(tmp_path).benchmarks[0].verdict.name == "unknown"
+    assert audit.name in caplog.text
+
+
+def test_only_the_named_records_are_read(tmp_path):
+    records = sweep()
+    names = [f"{record['key']}.json" for record in records[:2]]
+    assert len(load_results(write_run(tmp_path, records), names).cells) == 2
+    with pytest.raises(ResultsError, match="no readable records"):
+        load_results(tmp_path / "elsewhere")
+
+
+def test_no_label_is_a_spreadsheet_formula(awkward_run):
+    with (awkward_run / "summary.csv").open(encoding="utf-8") as file:
+        lines = list(csv.DictReader(file))
+    assert {line["strategy"] for line in lines} == set(AWKWARD) - {"=1+1"} | {"'=1+1"}
+    assert min(float(line["intransigence"]) for line in lines) < 0
+    assert {line["shots"] for line in lines} == {"1", "8"}
+
+
+def test_the_terminal_shows_labels_verdict_and_caveats(awkward_run, capsys):
+    print_ranking(load_results(awkward_run))
+    shown = capsys.readouterr().out
+    for text in (*AWKWARD, "confounded", "(simulated)", "Chance is 0.167", "<i>a note</i>", "mlp"):
+        assert text in shown
+
+
+def test_the_widest_table_keeps_every_number_within_80_columns(tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    records = sweep({"pretrain_finetune\x1b[2J": 0.5}, 1, scenario="new_subject")
+    print_ranking(load_results(write_run(tmp_path, records)))
+    shown = capsys.readouterr().out
+    lines = [line for line in shown.splitlines() if line.startswith(("1 ", "pretrain"))][1:]
+    assert max(map(len, lines)) <= 80
+    assert f"{records[0]['metrics']['source_forgetting']:.2f}" in "".join(lines)
+    assert "Epochs" in shown and "over its test trials" in shown and "\x1b" not in shown
