@@ -16,10 +16,15 @@ class Backbone(NamedTuple):
     layouts: tuple[str, ...]
 
 
+_ROWS = ("signal", "series", "table")
+
 BACKBONES = {
-    "conv": Backbone("cl_eeg.strategies.backbones.garcia:conv", ("table", "series", "signal")),
+    "conv": Backbone("cl_eeg.strategies.backbones.garcia:conv", _ROWS),
     "mlp": Backbone(
         "cl_eeg.strategies.backbones.dense:mlp", ("table", "series", "signal", "map", "vector")
     ),
-    "lee": Backbone("cl_eeg.strategies.backbones.lee:encoder", ("series", "signal", "table")),
+    "lee": Backbone("cl_eeg.strategies.backbones.lee:encoder", _ROWS),
+    "zablocki": Backbone("cl_eeg.strategies.backbones.zablocki:cnn", _ROWS),
+    "tamm": Backbone("cl_eeg.strategies.backbones.tamm:tamm", _ROWS),
+    "cooney": Backbone("cl_eeg.strategies.backbones.tamm:cooney", _ROWS),
 }

@@ -1,0 +1,12 @@
+# Zablocki et al., section 2.2: the "Pretrain-finetune Model".
+extends: target_only
+target: cl_eeg.strategies.pretraining:PretrainFinetune
+settings:
+  align: true
+  pretrain_epochs: 6
+  pretrain_batch_size: 256
+  pretrain_patience: 3
+paper:
+  pretrain_epochs: 200
+  pretrain_batch_size: 1280
+  pretrain_patience: 20

@@ -1,0 +1,16 @@
+# Tamm, Muhammad and Muhammad 2020, "Classification of Vowels from Imagined Speech with Convolutional
+# Neural Networks": the proposed network, without transfer.
+extends: _network
+target: cl_eeg.strategies.stopping:EarlyStopped
+settings:
+  features: raw
+  backbone: tamm
+  lr: 0.001          # section 3.3.3
+  validation: 0.176  # section 3.3.1: 15% of all trials, of the 85% that are not for testing
+  monitor: loss
+  patience: 8
+  min_epochs: 0
+paper:
+  monitor: accuracy  # section 3.3.3, as are the rest
+  epochs: 100
+  patience: 50

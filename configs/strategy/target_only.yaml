@@ -1,0 +1,23 @@
+# Zablocki, Mendoza and Nieto, "Domain Adaptation and Transfer Learning methods enhance Deep Learning
+# Models used in Inner Speech Based Brain Computer Interfaces": the "Simple Model".
+extends: _network
+target: cl_eeg.strategies.stopping:EarlyStopped
+settings:
+  features: raw
+  backbone: zablocki
+  window: 0.2          # section 3.1
+  optimizer: adamw     # section 2.2
+  weight_decay: 0.01   # not given; PyTorch's default
+  lr: 0.003
+  batch_size: 64
+  validation: 0.125    # section 3.2: 10% of all trials, of the 80% that are not for testing
+  monitor: loss        # not given
+  patience: 8
+  min_epochs: 0
+paper:
+  scaling: minmax      # section 2.1
+  lr: 0.001            # section 2.2, as are the rest
+  batch_size: 128
+  epochs: 200
+  patience: 100
+  min_epochs: 40

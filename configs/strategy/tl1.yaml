@@ -1,0 +1,13 @@
+# Tamm et al. 2020, section 3.3.4, method 1: fine-tune the first two convolutions.
+extends: tamm
+target: cl_eeg.strategies.freezing:Freezing
+backbones: [tamm, cooney, zablocki]
+settings:
+  convolutions: first
+  pretrain_epochs: 10
+  pretrain_batch_size: 32
+  pretrain_patience: 4
+paper:
+  epochs: 40
+  pretrain_epochs: 100  # section 3.3.3
+  pretrain_patience: 50
