@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass, fields
 from typing import Any, ClassVar, Self
 
 from cl_eeg.scenarios.errors import DataError
@@ -36,6 +37,14 @@ class Options:
                 raise DataError(f"unknown setting {cls.section}.{key}; choose from {listed(known)}")
         return cls(**settings)
 
+    def as_json(self) -> dict[str, Any]:
+        """The settings as JSON values, with 2.0 and 2 spelt alike."""
+
+        def number(text: str) -> float:
+            return int(float(text)) if float(text).is_integer() else float(text)
+
+        return json.loads(json.dumps(asdict(self), default=str), parse_float=number)
+
     def _need(self, key: str, holds: bool, what: str) -> None:
         if not holds:
             raise DataError(f"{self.section}.{key} must be {what}, not {getattr(self, key)!r}")
@@ -51,17 +60,17 @@ class Options:
             value = getattr(self, key)
             self._need(key, value is None or (_is_number(value) and value > 0), "above 0, or null")
 
-    def _optional_numbers(self, *keys: str) -> None:
-        for key in keys:
-            value = getattr(self, key)
-            self._need(key, value is None or _is_number(value), "a number or null")
-
     def _flags(self, *keys: str) -> None:
         for key in keys:
             self._need(key, isinstance(getattr(self, key), bool), "true or false")
 
     def _choice(self, key: str, choices: Collection[Any]) -> None:
         self._need(key, getattr(self, key) in list(choices), f"one of {listed(choices)}")
+
+    def _some_of(self, key: str, choices: Collection[str]) -> None:
+        value = getattr(self, key)
+        holds = isinstance(value, list | tuple) and value and all(v in list(choices) for v in value)
+        self._need(key, bool(holds), f"a list drawn from {listed(choices)}")
 
     def _optional_list(self, key: str) -> None:
         value = getattr(self, key)

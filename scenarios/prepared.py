@@ -12,7 +12,7 @@ import os
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -111,7 +111,7 @@ def _key(dataset: Dataset, subject: str, steps: Preprocess) -> str:
     # Names count too: a folder's name can be a class, and a file's a session.
     root = os.path.commonpath([file.absolute().parent for file in files]) if files else ""
     contents = [(Path(os.path.relpath(f, root)).as_posix(), file_digest(f)) for f in files]
-    return digest([_code_digest(), settings, subject, asdict(steps), contents])[:32]
+    return digest([_code_digest(), settings, subject, steps.as_json(), contents])[:32]
 
 
 @cache

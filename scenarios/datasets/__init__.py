@@ -15,6 +15,17 @@ __all__ = ["NAMES", "Card", "Dataset", "dataset_class", "open_dataset"]
 _CLASSES = {
     "simulated": "Simulated",
     "sarmiento2021": "Sarmiento2021",
+    "areeg_words": "AreegWords",
+    "coretto2017": "Coretto2017",
+    "nguyen2017": "Nguyen2017",
+    "nieto2022": "Nieto2022",
+    "bcic2020": "Bcic2020",
+    "karaone": "KaraOne",
+    "feis": "Feis",
+    "aguilera2025": "Aguilera2025",
+    "ssvep_exo": "SsvepExo",
+    "openvep": "OpenVep",
+    "moabb": "Moabb",
     "files": "Files",
 }
 NAMES = tuple(_CLASSES)

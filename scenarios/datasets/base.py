@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -17,6 +18,7 @@ from cl_eeg.scenarios.options import Options, listed
 from cl_eeg.scenarios.trials import Trials
 
 BLOCKED = "Each class was recorded in one block, so class is confounded with time."
+BUILT = "only files built to the published layout"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,12 +26,12 @@ class Card:
     """What the ``datasets`` command says about a set."""
 
     summary: str
-    classes: str
-    subjects: str
-    cue_order: str
-    licence: str
-    citation: str
-    tried_on: str
+    classes: str = ""
+    subjects: str = ""
+    cue_order: str = ""
+    licence: str = ""
+    citation: str = ""
+    tried_on: str = ""
 
 
 def natural(names: Iterable[str]) -> list[str]:
@@ -45,8 +47,8 @@ def natural(names: Iterable[str]) -> list[str]:
 def match(wanted: Iterable[object], choices: Sequence[str], what: str) -> list[str]:
     """The choices that ``wanted`` names. The command line turns 01 into 1, so they match."""
     found = []
-    for item in map(str, wanted):
-        same = [c for c in choices if c == item] or [
+    for item in (unicodedata.normalize("NFC", str(item)) for item in wanted):
+        same = [c for c in choices if unicodedata.normalize("NFC", c) == item] or [
             c for c in choices if c.isdecimal() and item.isdecimal() and int(c) == int(item)
         ]
         if len(same) != 1:
@@ -89,7 +91,7 @@ class Dataset(Options, ABC):
     @property
     def identity(self) -> dict[str, Any]:
         """The settings that affect the trials, as JSON values."""
-        settings = {"name": self.name, **asdict(self)}
+        settings = {"name": self.name, **self.as_json()}
         del settings["path"]
         if self.classes is not None:
             settings["classes"] = sorted({str(name) for name in self.classes})
@@ -118,11 +120,16 @@ class Dataset(Options, ABC):
         trials = self._read(self.select([subject])[0])
         if self.classes is None:
             return trials
-        what = f"dataset.classes: subject {trials.subject} of {self.label} has no class"
-        return trials.take(np.isin(trials.y, match(self.classes, trials.classes, what)))
+        return trials.take(np.isin(trials.y, self._wanted(trials.classes, trials.subject)))
 
     def _check(self) -> None:
         """Check the values of the set's own settings."""
+
+    def _wanted(self, present: Iterable[str], subject: str) -> list[str]:
+        """The classes among those present that ``dataset.classes`` keeps."""
+        names = sorted(set(present))
+        what = f"dataset.classes: subject {subject} of {self.label} has no class"
+        return names if self.classes is None else match(self.classes, names, what)
 
     @abstractmethod
     def _read(self, subject: str) -> Trials:

@@ -6,10 +6,10 @@ import os
 import re
 import stat
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from cl_eeg.scenarios.cache import cache_folder
 from cl_eeg.scenarios.datasets.base import Dataset, natural
@@ -46,7 +46,7 @@ def walk(folder: Path, pattern: str) -> Iterator[tuple[re.Match[str], Path]]:
 class Published(Dataset):
     """A public dataset in its owners' layout. A folder that a user filled is only ever read."""
 
-    #: Completes "fetch ... and put it in FOLDER".
+    #: Completes "put ... in FOLDER".
     origin: ClassVar[str]
 
     @property
@@ -63,24 +63,39 @@ class Published(Dataset):
                 return base / self.name
         return cache_folder() / "data" / self.name
 
-    def on_disk(self) -> list[str]:
-        """The subjects whose files are there now."""
-        return natural(self._find())
+    def whereabouts(self) -> str:
+        """A line on what is on disk, and else on how to get it."""
+        try:
+            if count := len(self._find()):
+                return f"yes, {count} subject{'s' * (count > 1)} in {self.folder}"
+            if self._ours() and self._downloadable():
+                return "no; downloads on first use"
+            return f"no; put {self.origin} in {self.folder}"
+        except DataError as error:
+            return f"unreadable: {error}"
 
     def subjects(self) -> list[str]:
         if self.path is not None and not self.folder.is_dir():
             problem = "is not a folder" if self.folder.exists() else "does not exist"
             raise DataError(f"dataset.path: {self.folder} {problem}")
-        subjects = self._downloadable() if self._ours() else []
-        if not (subjects := subjects or self.on_disk()):
+        subjects = natural([*self._find(), *(self._downloadable() if self._ours() else [])])
+        if not subjects:
             raise DataError(
-                f"found no {self.name} recordings; fetch {self.origin} and put them in "
+                f"found no {self.name} recordings; put {self.origin} in "
                 f"{self.folder}, or set dataset.path to where they lie"
             )
         return subjects
 
+    def select(self, wanted: Sequence[Any] | None) -> list[str]:
+        try:
+            return super().select(wanted)
+        except DataError as error:
+            if self._ours() or not self._find():
+                raise
+            raise DataError(f"{error} (the subjects found in {self.folder})") from None
+
     def sources(self, subject: str) -> list[Path]:
-        if self._ours() and self._downloadable():
+        if self._ours() and subject in self._downloadable():
             self._fetch(subject)
         if not (files := self._find().get(subject)):
             raise DataError(f"{self.folder} has no files of subject {subject}; fetch {self.origin}")
@@ -89,6 +104,19 @@ class Published(Dataset):
     @abstractmethod
     def _find(self) -> dict[str, list[Path]]:
         """The files in the folder, by subject."""
+
+    def _by_number(self, pattern: str) -> dict[str, list[Path]]:
+        """The files that match, by the subject number in the pattern's first group."""
+        found: dict[str, list[Path]] = {}
+        for name, path in walk(self.folder, pattern):
+            found.setdefault(str(int(name[1])), []).append(path)
+        return found
+
+    def _only(self, files: Sequence[Path]) -> Path:
+        """The one file of its kind that a subject has."""
+        if len(files) > 1:
+            raise DataError(f"both {files[0]} and {files[1]} fit; point dataset.path at one copy")
+        return files[0]
 
     def _downloadable(self) -> list[str]:
         """The subjects that ``_fetch`` can get."""
@@ -99,7 +127,10 @@ class Published(Dataset):
 
     def _ours(self) -> bool:
         folder = self.folder
-        return (folder / _MARKER).exists() or not (folder.is_dir() and any(folder.iterdir()))
+        try:
+            return (folder / _MARKER).exists() or not (folder.is_dir() and any(folder.iterdir()))
+        except OSError as error:
+            raise DataError(f"cannot read {folder}: {error.strerror}") from error
 
     def _claim(self) -> None:
         """Mark the folder as filled by downloads."""

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.datasets.base import BLOCKED, Card
-from cl_eeg.scenarios.datasets.published import Published, checksums, numbered, walk
+from cl_eeg.scenarios.datasets.published import Published, checksums, numbered
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.formats.archives import read_members
 from cl_eeg.scenarios.formats.guard import check_size, quietly, reading
@@ -45,10 +45,7 @@ class Sarmiento2021(Published):
     )
 
     def _find(self) -> dict[str, list[Path]]:
-        found: dict[str, list[Path]] = {}
-        for name, path in walk(self.folder, _MAT):
-            found.setdefault(str(int(name[1])), []).append(path)
-        return found | {str(int(m[1])): [path] for m, path in walk(self.folder, r"ST(\d+)\.rar")}
+        return self._by_number(_MAT) | self._by_number(r"ST(\d+)\.rar")
 
     def _downloadable(self) -> list[str]:
         return numbered(50)
@@ -60,7 +57,7 @@ class Sarmiento2021(Published):
     def _read(self, subject: str) -> Trials:
         files = self.sources(subject)
         packed = files[0].suffix.lower() == ".rar"
-        source = files[0] if packed else files[0].parent
+        source = self._only(files) if packed else files[0].parent
         members = read_members(source, _MAT) if packed else {f.name: _bytes(f) for f in files}
         names = sorted(members, key=lambda name: name[-5])
         if [name[-5] for name in names] != numbered(VOWELS):

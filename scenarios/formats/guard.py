@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import io
+import logging
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, nullcontext, redirect_stdout
+from importlib.util import find_spec
 from pathlib import Path
 
 from cl_eeg.scenarios.errors import DataError
@@ -34,26 +36,36 @@ def check_file(path: Path, limit: int = MAX_BYTES) -> None:
 
 
 @contextmanager
-def quietly(failure: str) -> Iterator[None]:
-    """Run library code in silence; whatever it raises becomes ``failure`` and the cause."""
+def quietly(failure: str) -> Iterator[list[warnings.WarningMessage]]:
+    """Run library code in silence, collecting its warnings. Errors become ``failure (cause)``."""
+    silenced = logging.root.manager.disable
+    logging.disable(logging.CRITICAL)
     try:
-        with warnings.catch_warnings(), redirect_stdout(io.StringIO()):
-            warnings.simplefilter("ignore")
-            if "mne" in sys.modules:
-                with sys.modules["mne"].use_log_level("CRITICAL"):
-                    yield
-            else:
-                yield
+        with warnings.catch_warnings(record=True) as caught, redirect_stdout(io.StringIO()):
+            warnings.simplefilter("always")
+            mne = sys.modules.get("mne")
+            with mne.use_log_level("WARNING") if mne else nullcontext():
+                yield caught
     except DataError:
         raise
     except Exception as error:  # parsers raise every kind of error on a damaged file
         cause = " ".join(str(error).split())[:300] or type(error).__name__
         raise DataError(f"{failure} ({cause})") from error
+    finally:
+        logging.disable(silenced)
 
 
 @contextmanager
-def reading(path: Path, kind: str, limit: int = MAX_BYTES) -> Iterator[None]:
+def reading(path: Path, kind: str) -> Iterator[list[warnings.WarningMessage]]:
     """Guard a block that parses ``path`` as ``kind``, such as "a MATLAB file"."""
-    with quietly(f"cannot read {path} as {kind}: it is damaged, cut short or of another type"):
-        check_file(path, limit)
-        yield
+    with quietly(
+        f"cannot read {path} as {kind}: it is damaged, cut short or of another type"
+    ) as caught:
+        check_file(path)
+        yield caught
+
+
+def need_extra(module: str, purpose: str) -> None:
+    """Refuse, with the install command, if an optional dependency is missing."""
+    if find_spec(module) is None:
+        raise DataError(f"{purpose} needs {module}; install it with: pip install 'cl-eeg[moabb]'")
