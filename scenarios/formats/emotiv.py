@@ -59,9 +59,10 @@ def read_emotiv(path: Path) -> tuple[NDArray[np.float64], float, list[str]]:
 def _blocks(
     path: Path, header: list[str], columns: list[int], rows: Iterator[Row]
 ) -> Iterator[NDArray[np.float64]]:
+    fewest = min(max(columns) + 2, len(header))  # a later cell proves that the last value is whole
     while block := list(islice(rows, _ROWS_AT_ONCE)):
         for line, cells in block:
-            if len(cells) <= max(columns) or any(cells[len(header) :]):
+            if len(cells) < fewest or any(cells[len(header) :]):
                 raise DataError(
                     f"{path}, line {line}: {len(cells)} cells under {len(header)} columns; "
                     "the file is cut short or damaged"

@@ -1,0 +1,104 @@
+"""What all datasets share, the simulation, and the ``datasets`` command."""
+
+import numpy as np
+import pytest
+from scipy.signal import welch
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+
+from cl_eeg.cli import main
+from cl_eeg.scenarios.datasets import NAMES, dataset_class, open_dataset
+from cl_eeg.scenarios.preprocess import Preprocess
+from cl_eeg.settings import compose, options
+from tests.scenarios.data.planting import coded, read, refused
+
+REQUIRED = {"files": {"path": "/data/a.csv"}, "moabb": {"moabb_name": "Kalunga2016"}}
+
+
+@pytest.mark.parametrize("name", options("dataset"))
+def test_configs_hold_every_setting_with_its_default(name):
+    settings, required = compose([f"dataset={name}"]), REQUIRED.get(name, {})
+    assert {"name": name, **dataset_class(name)(**required).as_json()} == settings[
+        "dataset"
+    ] | required
+    assert settings["preprocess"] == Preprocess().as_json()
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"name": "simulate"}, "unknown dataset 'simulate'; choose from simulated"),
+        ({"name": "simulated", "efect": 1}, "dataset.efect; choose from"),
+        ({"name": "simulated", "n_classes": 2.5}, "n_classes must be a whole number from 2"),
+        ({"name": "simulated", "trials_per_class": 10**9}, "the limit is 16 GiB"),
+        ({"name": "simulated", "classes": ["up"]}, "no class 'up'; choose from word_1"),
+        ({"name": "simulated", "subject": 9}, "no subject '9'; choose from 1, 2, 3, 4"),
+        ({"name": "nguyen2017", "condition": "words"}, "one of vowels, short_words"),
+        ({"name": "nieto2022", "target": "condition"}, "conditions must be two or more"),
+        ({"name": "files"}, "dataset.path must be the file or folder"),
+    ],
+)
+def test_bad_settings(settings, message):
+    with refused(message):
+        read(**settings)
+
+
+def test_selection():
+    assert open_dataset({"name": "simulated"}).select([3, "01", "1"]) == ["3", "1"]
+    whole, some = read("simulated"), read("simulated", classes=["word_4", "word_2"])
+    assert some.classes == ["word_2", "word_4"]
+    np.testing.assert_array_equal(some.X, whole.X[some.ids])
+
+
+def spectra(signal):
+    return np.log(welch(signal, 128, nperseg=64)[1][..., 1:23]).reshape(len(signal), -1)
+
+
+def model():
+    return make_pipeline(StandardScaler(), LogisticRegression(max_iter=500))
+
+
+@pytest.mark.parametrize(
+    ("settings", "part", "low", "high"),
+    [
+        ({}, "X", 0.55, 0.85),
+        ({}, "rest", 0.1, 0.3),
+        ({"effect": 0}, "X", 0.1, 0.3),
+        ({"effect": 0, "drift": 1}, "X", 0.1, 0.3),
+        ({"effect": 0, "drift": 1, "blocked": True}, "rest", 0.5, 1),
+    ],
+)
+def test_simulated_classes_are_where_they_should_be(settings, part, low, high):
+    trials = read("simulated", **settings)
+    assert low < cross_val_score(model(), spectra(getattr(trials, part)), trials.y).mean() <= high
+
+
+def test_simulated_subjects_share_as_much_as_set():
+    def transfer(shared):
+        one, other = (read("simulated", None, n, shared=shared) for n in (1, 2))
+        return model().fit(spectra(one.X), one.y).score(spectra(other.X), other.y)
+
+    assert transfer(0) < 0.35 < 0.55 < transfer(1)
+
+
+def test_the_simulation_depends_on_its_seed_alone():
+    np.testing.assert_array_equal(read("simulated").X, read("simulated", n_subjects=9).X)
+    assert not np.allclose(read("simulated").X, read("simulated", seed=1).X)
+
+
+def test_the_list_names_every_set(capsys):
+    assert main(["datasets"]) == 0
+    text = capsys.readouterr().out
+    assert all(f"{name}: " in text for name in NAMES)
+    assert text.count("on disk    no") == text.count("  citation ") - 1 == 11  # not moabb's
+
+
+def test_the_summary_shows_labels_as_text(tmp_path, capsys):
+    np.savez(tmp_path / "a.npz", X=coded(3, 2, 16), y=["[/red]", "[/red]", "\x1b[2J"], sfreq=8)
+    arguments = ["dataset=files", f"dataset.path={tmp_path / 'a.npz'}", "preprocess.tmax=1.5"]
+    assert main(["datasets", *arguments]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert "1 3 2 1-2 3 1 2 8 1.5 unknown" in text
+    assert r"\x1b[2J (1), [/red] (2)" in text
