@@ -44,10 +44,13 @@ def _order(found: BySubject) -> Outcome:
         if all(found[name]["blocks"] for name in tied):
             how = "each class was recorded in one unbroken block"
         else:
-            p = min(found[name]["p"] for name in tied)
-            how = f"classes gather in certain sessions or stretches of the recording ({_p(p)})"
+            worst = min((found[name] for name in tied), key=lambda one: one["p"])
+            how = (
+                f"classes gather in certain sessions or stretches of the recording "
+                f"({_p(worst['p'])}), {worst['most_gathered']!r} most of all"
+            )
         evidence = f"Class is tied to recording time in {_who(tied, found)}: {how}."
-        if any(one["repeats"] for one in timed):
+        if any(one["repeats"] > 1.5 * one["expected_repeats"] for one in timed):
             evidence += f" There, {_repeats(timed)}."
         return "failed", evidence, values
     if untimed := [name for name, one in found.items() if not one["timed"]]:
@@ -76,8 +79,10 @@ def _rest(scores: BySubject, signal: BySubject) -> Outcome:
         return "passed", f"Rest periods do not give the class away: {_scored(values)}.", values
     evidence = (
         f"Rest periods give the class away: {_scored(values)}, where the trials themselves score "
-        f"{trials:.2f}. Taken alone, {len(values['flagged'])} of {len(scores)} subjects show it."
+        f"{trials:.2f}."
     )
+    if len(scores) > 1:
+        evidence += f" Taken alone, {len(values['flagged'])} of {len(scores)} subjects show it."
     return "failed", evidence, values
 
 

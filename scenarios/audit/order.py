@@ -20,9 +20,10 @@ def examine_order(index: TrialIndex) -> dict[str, Any]:
         ``p``: the permutation p-value; ``best_p``: what one block per class would score, which is
         the most this many cues can show; ``timed``: whether their order is known;
         ``blocks``: whether every class is one unbroken stretch of two trials or more;
-        ``repeats`` and ``expected_repeats``: the share of cues that repeat the class before.
+        ``repeats`` and ``expected_repeats``: the share of cues that repeat the class before;
+        ``most_gathered``: the class that is spread least evenly.
     """
-    labels = np.unique(index.y, return_inverse=True)[1]
+    names, labels = np.unique(index.y, return_inverse=True)
     time = np.zeros(len(index)) if index.order is None else index.order
     # Ties are broken at random: the order of rows in a file says nothing about time.
     rows = np.lexsort((np.random.default_rng(0).random(len(index)), time))
@@ -44,7 +45,20 @@ def examine_order(index: TrialIndex) -> dict[str, Any]:
         "blocks": bool(timed and 1 < stretches == len(counts) and np.bincount(labels).min() > 1),
         "repeats": float((len(cues) - stretches) / pairs),
         "expected_repeats": float(counts @ (counts - 1) / (len(cues) * pairs)),
+        "most_gathered": str(names[_unevenness(sequence, partitions).argmax()]),
     }
+
+
+def _unevenness(sequence: Integers, partitions: list[Integers]) -> NDArray[Any]:
+    """(classes,): each class's chi-square per degree of freedom, summed over the partitions."""
+    members = np.eye(sequence.max() + 1)[sequence]
+    total = np.zeros(members.shape[1])
+    for part in partitions:
+        seen = np.zeros((part.max() + 1, len(total)))
+        np.add.at(seen, part, members)
+        expected = np.outer(seen.sum(axis=1), members.mean(axis=0))
+        total += ((seen - expected) ** 2 / expected).sum(axis=0) / max(part.max(), 1)
+    return total
 
 
 def _p_values(sequences: Integers, partitions: list[Integers], timed: bool) -> list[float]:

@@ -27,7 +27,7 @@ RESIDUAL = 0.1  # the relative difference under which a candidate is a copy
 def examine_overlap(trials: Trials) -> dict[str, Any]:
     """``shared``: how many trials share samples with a trial of another group; ``example``: the
     ids of one such pair; ``digests``: of each trial, to find copies between subjects."""
-    live = np.flatnonzero(np.ptp(trials.X, axis=-1).any(axis=1))
+    live = np.flatnonzero(np.ptp(trials.X, axis=-1).any(axis=1)).tolist()
     digests = [hashlib.sha256(trials.X[row].tobytes()).hexdigest()[:16] for row in live]
     first: dict[str, int] = {}
     pairs = {(first.setdefault(key, row), row) for key, row in zip(digests, live, strict=True)}

@@ -158,12 +158,12 @@ def test_no_subjects():
         ("dataset=areeg_words dataset.path={}/areeg_words", "confounded", "decodable"),
         ("dataset=files dataset.path={}/openvep/openvep.npz", "passed", "decodable"),
         (
-            "dataset=ssvep_exo dataset.path={}/ssvep_exo dataset.classes=[13,17,21]",
+            "dataset=ssvep_exo dataset.path={}/ssvep_exo dataset.classes=[13Hz,17Hz,21Hz]",
             "passed",
             "decodable",
         ),
         (
-            "dataset=ssvep_exo dataset.path={}/ssvep_exo dataset.classes=[rest,13,17,21]",
+            "dataset=ssvep_exo dataset.path={}/ssvep_exo",
             "confounded",
             "decodable",
         ),

@@ -37,6 +37,10 @@ def test_partly_blocked_orders_are_found(y):
     assert not found["blocks"]
 
 
+def test_the_class_that_gathers_is_named():
+    assert order_of(np.r_[SHUFFLED[:30], np.full(10, 2), SHUFFLED[30:]])["most_gathered"] == "2"
+
+
 @pytest.mark.parametrize(("classes", "rounds"), [(2, 40), (5, 20), (32, 2)])
 def test_cycles_and_rounds_are_no_confound(classes, rounds):
     cycle = np.tile(np.arange(classes), (rounds, 1))
