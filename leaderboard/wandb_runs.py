@@ -89,7 +89,9 @@ def _log_table(logger: Any, name: str, lines: list[dict[str, Any]]) -> None:
 
 
 def _log_row(logger: Any, benchmark: Benchmark, ranking: Ranking, row: Row) -> None:
-    logger.log_hyperparams({**json.loads(row.cells[0].method), "shots": ranking.shots})
+    method = json.loads(row.cells[0].method)
+    method["strategy"]["name"] = row.strategy
+    logger.log_hyperparams({**method, "shots": ranking.shots})
     means = row.average(_per_experience)
     for k in sorted({k for k, _ in means}):
         step = {f"step/{name}": value for (at, name), value in means.items() if at == k}

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import json
-import shlex
 import sys
 from pathlib import Path
 from typing import Any
 
+from cl_eeg.commands._rebuild import bench_command, departures
 from cl_eeg.leaderboard import escape
 from cl_eeg.leaderboard.board import pages, protocol, storage, submit
 from cl_eeg.leaderboard.board.standings import read_board
 from cl_eeg.leaderboard.files import write_atomically
-from cl_eeg.leaderboard.ranking import Benchmark
 from cl_eeg.leaderboard.results import load_results
 from cl_eeg.leaderboard.table import count
-from cl_eeg.settings import SettingError, Settings, compose_values, flatten, not_a_choice, parse
+from cl_eeg.settings import SettingError, Settings, compose_values, not_a_choice, parse
 
 
 def _required(settings: Settings, key: str) -> str:
@@ -26,37 +24,6 @@ def _required(settings: Settings, key: str) -> str:
 
 def _folder(settings: Settings, key: str) -> Path:
     return Path(_required(settings, key)).expanduser()
-
-
-def _override(key: str, value: Any) -> str:
-    if not isinstance(value, str):
-        value = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
-    return shlex.quote(f"{key}={value}")
-
-
-def _bench_command(benchmark: Benchmark) -> str:
-    """The command that gives this benchmark's cells: its groups, and what is not a default."""
-    shared = protocol.shared_settings(json.loads(benchmark.cells[0].benchmark))
-    split = shared.pop("split")
-    chosen = {name: shared[name]["name"] for name in ("dataset", "scenario")}
-    chosen["budget"] = shared.pop("budget")
-    try:
-        defaults = dict(flatten(compose_values(chosen)))
-    except SettingError as error:
-        raise SettingError(
-            f"give the run's bench command as command=..., since: {error}"
-        ) from error
-    used = dict(flatten(shared)) | {"split": split.pop("name"), **split}
-    if "scenario.shots" in defaults:
-        shots = [ranking.shots for ranking in benchmark.rankings]
-        used["scenario.shots"] = None if shots == [None] else shots
-    if chosen["dataset"] == "files":
-        chosen["dataset.path"] = "YOUR_FILES"
-    chosen |= {key: value for key, value in used.items() if value != defaults.get(key, value)}
-    subjects = sorted({cell.subject for cell in benchmark.cells}, key=lambda s: (len(s), s))
-    chosen["subjects"] = f"[{','.join(subjects)}]" if "".join(subjects).isalnum() else subjects
-    chosen["seeds"] = sorted({cell.seed for cell in benchmark.cells})
-    return " ".join(["python -m cl_eeg bench", *(_override(*item) for item in chosen.items())])
 
 
 def _define(settings: Settings) -> list[str]:
@@ -73,7 +40,7 @@ def _define(settings: Settings) -> list[str]:
     about = {
         "title": settings["title"] or storage.without_folders(benchmark.title),
         "description": settings["description"] or "",
-        "command": settings["command"] or _bench_command(benchmark),
+        "command": settings["command"] or bench_command(benchmark),
         "speech": speech,
     }
     print("Defined", protocol.define(_folder(settings, "path"), name, benchmark, about))
@@ -85,9 +52,8 @@ def _add(settings: Settings) -> list[str]:
     board, name = _folder(settings, "path"), _required(settings, "protocol")
     results = load_results(_folder(settings, "out"))
     prose = {key: settings[key] or "" for key in ("author", "comment", "command")}
-    for path in submit.add(
-        board, name, results, prose, settings["strategies"], settings["replace"]
-    ):
+    entries = submit.make_entries(board, name, results, prose, departures, settings["strategies"])
+    for path in submit.store_entries(entries, settings["replace"]):
         print("Added", path)
     return []
 

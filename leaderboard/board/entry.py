@@ -32,10 +32,11 @@ class Entry(TypedDict):
     strategy: str
     author: str
     comment: str
-    command: str  # empty if the protocol's command gives this entry
+    command: str  # the author's own, if the protocol's with `overrides` does not give this entry
     protocol: str  # see `identity`
     settings: dict[str, Any]  # the strategy's own
     tuning: list[str]  # how they were chosen
+    overrides: str | None  # where they depart from the defaults; None if it is not built in
     code: str
     versions: dict[str, str]
     notes: list[str]
@@ -99,6 +100,7 @@ def unpack(entry: Entry, protocol: Protocol, path: Path) -> list[Cell]:
             raise ResultsError(f"{path}: {describe(key)} is missing")
         if key not in fixed or len(stored[key]) > 1:
             raise ResultsError(f"{path}: {describe(key)} is repeated or not in the protocol")
+    overrides = entry["overrides"]
     common = {
         "dataset": protocol["dataset"],
         "scenario": protocol["scenario"],
@@ -106,7 +108,7 @@ def unpack(entry: Entry, protocol: Protocol, path: Path) -> list[Cell]:
         "strategy": entry["strategy"],
         "settings": entry["settings"] | protocol["settings"],
         "code": entry["code"],
-        "notes": entry["notes"],
+        "notes": [*entry["notes"], *([f"Run with {overrides}."] if overrides else [])],
         "analyses": {},
         "data_key": "protocol",
     }

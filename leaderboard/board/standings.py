@@ -17,6 +17,8 @@ from cl_eeg.leaderboard.ranking import Benchmark, rank
 from cl_eeg.leaderboard.table import Field, Table, from_lines, tabulate
 from cl_eeg.leaderboard.verdict import Audit
 
+_WAYS = {"given": "set by the author", "validation": "tuned on validation trials"}
+
 
 @dataclass
 class Standing:
@@ -44,14 +46,27 @@ class Standing:
             return "simulated"
         return "speech" if self.protocol["speech"] else "not speech"
 
+    def _command_for(self, strategies: list[str]) -> str:
+        chosen = shlex.quote(f"strategies=[{','.join(sorted(set(strategies)))}]")
+        return self.protocol["command"] + (f" {chosen}" if strategies else "")
+
     @property
     def command(self) -> str:
-        """The protocol's command, for all entries that do not have one of their own."""
-        command = self.protocol["command"]
-        names = sorted({own["strategy"] for own in self.entries.values() if not own["command"]})
-        if "strategies=" in command or not names:
-            return command
-        return command + " " + shlex.quote(f"strategies=[{','.join(names)}]")
+        """Rebuilds the entries of built-in strategies at their defaults."""
+        plain = (own for own in self.entries.values() if own["overrides"] == own["command"] == "")
+        return self._command_for([entry["strategy"] for entry in plain])
+
+    def _origin(self, entry: Entry) -> dict[str, str]:
+        """How an entry's settings were chosen, and its command if it needs one of its own."""
+        overrides, command = entry["overrides"], entry["command"]
+        ways = set(map(str, entry["tuning"]))
+        if overrides:  # a record calls settings that the whole run shares "defaults"
+            ways = {"given" if way == "defaults" else way for way in ways}
+            command = command or f"{self._command_for([entry['strategy']])} {overrides}"
+        elif overrides is None:
+            command = command or "not given; the strategy is not built in"
+        chosen = ", ".join(_WAYS.get(way, way) for way in sorted(ways))
+        return {"Settings": chosen, "Command": command}
 
     @property
     def provenance(self) -> Table:
@@ -61,10 +76,9 @@ class Standing:
             lines.append(
                 {
                     "Strategy": row.label,
-                    "Settings chosen by": ", ".join(map(str, entry["tuning"])),
+                    **self._origin(entry),
                     "Author": entry["author"],
                     "Comment": entry["comment"],
-                    "Command": entry["command"],
                     "File": path.name,
                 }
             )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any, cast
 
@@ -26,6 +26,9 @@ from cl_eeg.leaderboard.record import Record, read_record
 from cl_eeg.leaderboard.results import Results
 from cl_eeg.leaderboard.row import group
 from cl_eeg.leaderboard.variants import flatten
+
+# From a strategy's name and settings to the overrides that give them; None if it is not built in.
+Departures = Callable[[str, dict[str, Any]], str | None]
 
 
 def _matching(results: Results, protocol: Protocol) -> list[Cell]:
@@ -62,7 +65,9 @@ def _checked(path: Path, record: Record, fixed: dict[str, Any], classes: list[st
     return cell
 
 
-def _entry(cells: list[Cell], protocol: Protocol, prose: Mapping[str, str]) -> Entry:
+def _entry(
+    cells: list[Cell], protocol: Protocol, prose: Mapping[str, str], departures: Departures
+) -> Entry:
     first, folder = cells[0], cells[0].path.parent
     paths = {(cell.subject, cell.seed, cell.fold, cell.shots): cell.path for cell in cells}
     if missing := [key for key in map(cell_key, protocol["cells"]) if key not in paths]:
@@ -77,13 +82,14 @@ def _entry(cells: list[Cell], protocol: Protocol, prose: Mapping[str, str]) -> E
         packed.append(_checked(path, record, fixed, protocol["classes"]))
         tuning.add(str(record["tuning"].get("method", "not stated")))
         notes.update(record["notes"])
-    settings = json.loads(first.method)
+    settings = storage.without_folders(json.loads(first.method))
     about = {
         "strategy": first.strategy,
         "protocol": identity(protocol),
         "code": settings.pop("code"),
         "settings": settings,
         "tuning": sorted(tuning),
+        "overrides": departures(first.strategy, settings | protocol["settings"]),
         "versions": record["versions"],
         "notes": sorted(notes),
     }
@@ -98,15 +104,15 @@ def _holds_the_same(path: Path, entry: Entry) -> bool:
     return same and stored["checksum"] == storage.checksum(stored)
 
 
-def add(
+def make_entries(
     board: Path,
     name: str,
     results: Results,
     prose: Mapping[str, str],
-    strategies: Collection[str] | None = None,
-    replace: bool = False,
-) -> list[Path]:
-    """Add an entry for each method that ran the protocol. If one is refused, none is written."""
+    departures: Departures,
+    strategies: Collection[str] | None,
+) -> dict[Path, Entry]:
+    """An entry, and its path, for each method that ran the protocol."""
     protocol = read_protocol(board, name)
     cells = _matching(results, protocol)
     if unknown := sorted(set(strategies or ()) - (known := {cell.strategy for cell in cells})):
@@ -116,7 +122,7 @@ def add(
     cells = [cell for cell in cells if not strategies or cell.strategy in strategies]
     entries: dict[Path, Entry] = {}
     for own in group(cells, lambda cell: (cell.strategy, cell.method)).values():
-        entry = _entry(own, protocol, prose)
+        entry = _entry(own, protocol, prose, departures)
         file = (
             f"{slug(entry['strategy'])}-{digest([entry['strategy'], entry['settings']])[:6]}.json"
         )
@@ -126,9 +132,15 @@ def add(
                 f"{own[0].path.parent}: holds two versions of {entry['strategy']}'s code; "
                 "run it into an empty folder"
             )
+        entries[path] = entry
+    return entries
+
+
+def store_entries(entries: Mapping[Path, Entry], replace: bool) -> list[Path]:
+    """Write all entries, or none if one would overwrite a different result unasked."""
+    for path, entry in entries.items():
         if path.exists() and not replace and not _holds_the_same(path, entry):
             raise ResultsError(f"{path} exists and differs; set replace=true to overwrite it")
-        entries[path] = entry
     for path, entry in entries.items():
         storage.store(path, entry)
     return sorted(entries)

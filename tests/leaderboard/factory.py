@@ -86,7 +86,7 @@ def make_record(
             "scenario": {"name": scenario},
             "split": {"name": "chronological", "test_fraction": 0.2, "folds": 5},
             "budget": budget,
-            "strategy": {"name": strategy, **(options or {})},
+            "strategy": dict(options or {}),
             "tune": {},
         },
         "tuning": {"method": "defaults"},

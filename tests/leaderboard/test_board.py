@@ -10,6 +10,7 @@ from cl_eeg.leaderboard.board import storage
 from cl_eeg.leaderboard.board.standings import read_board
 from cl_eeg.leaderboard.results import Results, load_results
 from cl_eeg.leaderboard.summary import summarise
+from cl_eeg.registry import resolve_strategies
 from cl_eeg.settings import compose
 from tests.leaderboard.factory import sweep, write_run
 
@@ -152,6 +153,24 @@ def test_the_derived_command_composes_to_the_runs_settings(cli, tmp_path):
     assert (again["dataset"], again["preprocess"]) == (asked["dataset"], asked["preprocess"])
     assert (again["split"], again["folds"], again["seeds"]) == ("kfold", 3, [4])
     assert (again["subjects"], again["scenario"]["shots"]) == (["1", "2"], [1, 3])
+
+
+def test_an_entry_says_where_it_departs_from_the_defaults(cli, tmp_path):
+    specs = resolve_strategies(compose(["strategies=[naive]"]))
+    specs += resolve_strategies(compose(["strategies=[lwf]", "budget.epochs=99"]))
+    records = sweep({"Mine": 0.5}, 2)
+    for spec in specs:
+        for record in sweep({spec.name: 0.5}, 2):
+            record["settings"]["strategy"] = spec.settings
+            records.append(record)
+    write_run(tmp_path / "results", records)
+    assert cli(*DEFINE)[0] == cli(*ADD)[0] == 0
+    (standing,), _ = read_board(tmp_path / "leaderboard")
+    mine, lwf, naive = ([field.text for field in line] for line in standing.provenance.lines)
+    assert standing.command.endswith(" 'strategies=[naive]'") and naive[1:3] == ["defaults", ""]
+    assert lwf[1] == "set by the author" and "not built in" in mine[2]
+    assert resolve_strategies(compose(shlex.split(lwf[2])[4:]))[0].settings == specs[1].settings
+    assert "lwf: Run with strategy.lwf.epochs=99." in standing.benchmark.notes
 
 
 def test_no_path_of_the_machine_is_published(cli, tmp_path):

@@ -13,7 +13,7 @@ from cl_eeg.leaderboard.results import load_results
 from tests.leaderboard import wandb_server
 from tests.leaderboard.factory import sweep, write_run
 
-RECORDS = sweep({"<script>": 0.8, "naive": 0.1}, 3, first=2)
+RECORDS = sweep({"<script>": 0.8, "naive": 0.1}, 3, first=2, options={"k": 3})
 BLOCK = 32768
 
 
@@ -71,7 +71,7 @@ def test_an_offline_run_holds_the_records_values(out, server, capfd):
 
     run, own = runs["<script>"], RECORDS[:3]
     config = values(item for message in run["config"] for item in message.update)
-    assert (config["budget"], config["strategy"]) == ("quick", {"name": "<script>"})
+    assert (config["budget"], config["strategy"]) == ("quick", {"name": "<script>", "k": 3})
     steps = [values(message.item) for message in run["history"]][:3]
     diagonals = [[row[-1] for row in record["accuracy_matrix"]] for record in own]
     assert [step["step/new_accuracy"] for step in steps] == pytest.approx(np.mean(diagonals, 0))

@@ -1,0 +1,59 @@
+"""Working back from stored settings to the ``bench`` command that gives them."""
+
+from __future__ import annotations
+
+import json
+import shlex
+from typing import Any
+
+from cl_eeg.leaderboard.board.protocol import shared_settings
+from cl_eeg.leaderboard.ranking import Benchmark
+from cl_eeg.settings import SettingError, Settings, compose_values, flatten, options
+
+
+def _overrides(values: Settings) -> str:
+    def text(value: Any) -> str:
+        if isinstance(value, str):
+            return value
+        return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+    return " ".join(shlex.quote(f"{key}={text(value)}") for key, value in values.items())
+
+
+def bench_command(benchmark: Benchmark) -> str:
+    """The command for this benchmark's cells: its groups, and whatever is not a default."""
+    shared = shared_settings(json.loads(benchmark.cells[0].benchmark))
+    split = shared.pop("split")
+    chosen = {name: shared[name]["name"] for name in ("dataset", "scenario")}
+    chosen["budget"] = shared.pop("budget")
+    try:
+        defaults = dict(flatten(compose_values(chosen)))
+    except SettingError as error:
+        raise SettingError(f"give the run's bench command as command=...: {error}") from error
+    used = dict(flatten(shared)) | {"split": split.pop("name"), **split}
+    if "scenario.shots" in defaults:
+        shots = [ranking.shots for ranking in benchmark.rankings]
+        used["scenario.shots"] = None if shots == [None] else shots
+    if chosen["dataset"] == "files":
+        chosen["dataset.path"] = "YOUR_FILES"
+    chosen |= {key: value for key, value in used.items() if value != defaults.get(key, value)}
+    subjects = sorted({cell.subject for cell in benchmark.cells}, key=lambda s: (len(s), s))
+    chosen["subjects"] = f"[{','.join(subjects)}]" if "".join(subjects).isalnum() else subjects
+    chosen["seeds"] = sorted({cell.seed for cell in benchmark.cells})
+    return f"python -m cl_eeg bench {_overrides(chosen)}"
+
+
+def departures(strategy: str, settings: Settings) -> str | None:
+    """The overrides that turn a built-in strategy's defaults into these settings; else None."""
+    if strategy not in options("strategy"):
+        return None
+    from cl_eeg.registry import resolve_strategies  # only `add` needs it
+
+    run = compose_values({"budget": settings["budget"], "strategies": [strategy]})
+    (spec,) = resolve_strategies(run)
+    defaults, used = (
+        dict(flatten({"strategy": {strategy: own}, "tune": tune}))
+        for own, tune in ((spec.settings, run["tune"]), (settings["strategy"], settings["tune"]))
+    )
+    changed = {key: value for key, value in used.items() if value not in (defaults.get(key), {})}
+    return _overrides(changed)
