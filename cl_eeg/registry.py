@@ -7,6 +7,7 @@ import math
 import uuid
 from dataclasses import dataclass
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -158,6 +159,11 @@ def _check_pairing(name: str, settings: Settings, config: Settings) -> list[str]
             fitting = ", ".join(key for key, kind in FEATURES.items() if kind.layout in layouts)
             raise SettingError(
                 f"{name}: backbone={backbone} cannot take features={features}. It takes: {fitting}"
+            )
+        if (extra := BACKBONES[backbone].extra) and not find_spec(extra):
+            raise SettingError(
+                f"backbone={backbone} needs {extra}: in the cl_eeg checkout, "
+                f'run pip install ".[{extra}]"'
             )
         functions.append(BACKBONES[backbone].builder)
     return [function.partition(":")[0] for function in functions]

@@ -14,9 +14,11 @@ class Backbone(NamedTuple):
 
     builder: str
     layouts: tuple[str, ...]
+    extra: str | None = None  # the optional library that it needs, and our extra of that name
 
 
 _ROWS = ("signal", "series", "table")
+_BRAINDECODE = "cl_eeg.strategies.backbones.from_braindecode"
 
 BACKBONES = {
     "conv": Backbone("cl_eeg.strategies.backbones.garcia:conv", _ROWS),
@@ -27,4 +29,10 @@ BACKBONES = {
     "zablocki": Backbone("cl_eeg.strategies.backbones.zablocki:cnn", _ROWS),
     "tamm": Backbone("cl_eeg.strategies.backbones.tamm:tamm", _ROWS),
     "cooney": Backbone("cl_eeg.strategies.backbones.tamm:cooney", _ROWS),
+    "cnn2d": Backbone("cl_eeg.strategies.backbones.thesis:cnn2d", ("map", *_ROWS)),
+    "cnn3d": Backbone("cl_eeg.strategies.backbones.thesis:cnn3d", ("map",)),
+    "lstm": Backbone("cl_eeg.strategies.backbones.thesis:lstm", ("map",)),
+    "convlstm": Backbone("cl_eeg.strategies.backbones.thesis:convlstm", ("map",)),
+    "eegnet": Backbone(f"{_BRAINDECODE}:eegnet", ("signal",), "braindecode"),
+    "shallow": Backbone(f"{_BRAINDECODE}:shallow", ("signal",), "braindecode"),
 }
