@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 
-from cl_eeg.cells import Task
+from cl_eeg.cells import Cell, Task
 from cl_eeg.executors import work
 from cl_eeg.progress import progress_bar
 from cl_eeg.quiet import quiet
@@ -22,8 +22,8 @@ def estimate_seconds(tasks: list[Task]) -> float:
     """
     if not tasks:
         return 0.0
-    kinds = [(cell.spec.name, cell.stream.shots) for task in tasks for cell in task.cells]
-    seconds: dict[tuple[str, int | None], float] = {}
+    kinds = [_kind(cell) for task in tasks for cell in task.cells]
+    seconds: dict[str, float] = {}
     with quiet():  # imports are paid for once, not by every cell
         import torch._dynamo  # noqa: F401
 
@@ -33,16 +33,21 @@ def estimate_seconds(tasks: list[Task]) -> float:
             cell.spec.load()
     with progress_bar("Estimating", len(set(kinds))) as bar:
         for task in tasks:
-            cells = [c for c in task.cells if (c.spec.name, c.stream.shots) not in seconds]
+            cells = [c for c in task.cells if _kind(c) not in seconds]
             if not cells:
                 continue
             shared = Shared(step_limit=_STEPS)
             before = time.perf_counter()
             for _, cell in zip(work(replace(task, cells=cells), shared), cells, strict=True):
                 now = time.perf_counter() + shared.projected_seconds
-                seconds[cell.spec.name, cell.stream.shots], before = now - before, now
+                seconds[_kind(cell)], before = now - before, now
                 bar.advance()
     return sum(seconds[kind] for kind in kinds)
+
+
+def _kind(cell: Cell) -> str:
+    """Cells of one kind take about as long as each other."""
+    return repr((cell.spec.name, cell.stream.shots, cell.known["settings"]))
 
 
 def describe_cost(tasks: list[Task], total: int, jobs: int) -> str:
