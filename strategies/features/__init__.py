@@ -24,7 +24,14 @@ FEATURES = {
     "raw": Feature("cl_eeg.strategies.features.spectral:raw", "signal"),
     "psd": Feature("cl_eeg.strategies.features.spectral:log_psd", "table"),
     "moments": Feature("cl_eeg.strategies.features.moments:frequency_and_entropy", "series"),
+    "logcov": Feature("cl_eeg.strategies.features.covariance:log_covariance", "table"),
     "riemann": Feature("cl_eeg.strategies.features.riemann:riemann_features", "vector"),
+    "fft": Feature("cl_eeg.strategies.features.fourier:fft", "table"),
+    "stft": Feature("cl_eeg.strategies.features.fourier:stft", "map"),
+    "dwt": Feature("cl_eeg.strategies.features.wavelets:dwt", "table"),
+    "cwt": Feature("cl_eeg.strategies.features.wavelets:cwt", "map"),
+    "band_power": Feature("cl_eeg.strategies.features.wavelets:band_power", "map"),
+    "rwe": Feature("cl_eeg.strategies.features.wavelets:relative_wavelet_energy", "vector"),
 }
 
 

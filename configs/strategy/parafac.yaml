@@ -1,0 +1,15 @@
+# García-Salinas 2022 (thesis), section 4.2. It gives none of these numbers.
+extends: bof
+target: cl_eeg.strategies.parafac:ParafacDictionary
+accepts: [cwt, stft, band_power]
+settings:
+  features: cwt
+  rank: 8
+  iterations: 15
+  codewords: 100
+paper:
+  iterations: 100
+search:
+  codewords: [50, 100, 250]
+  rank: [4, 8, 16]
+  smoothing: [1.0]  # the SVM does not use it

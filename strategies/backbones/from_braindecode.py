@@ -1,0 +1,47 @@
+"""Braindecode's EEGNet and ShallowConvNet, without their classifiers. Both have one size."""
+
+from __future__ import annotations
+
+from collections import OrderedDict
+
+from braindecode.models import EEGNet, ShallowFBCSPNet
+from torch import nn
+
+
+def _headless(model: nn.Module) -> nn.Module:
+    layers = OrderedDict(model.named_children())
+    layers["final_layer"] = nn.Flatten()
+    return nn.Sequential(layers)
+
+
+def eegnet(shape: tuple[int, ...], sfreq: float, size: str) -> nn.Module:
+    """EEGNet-8,2, with a temporal kernel of half a second."""
+    channels, samples = shape
+    model = EEGNet(
+        n_chans=channels,
+        n_outputs=2,
+        n_times=samples,
+        kernel_length=round(sfreq / 2),
+        pool1_kernel_size=min(4, samples),
+        pool2_kernel_size=min(8, max(1, samples // 8)),
+        batch_norm_momentum=0.1,  # at Braindecode's 0.01, a short fit ends with stale statistics
+        final_layer_with_constraint=True,
+    )
+    return _headless(model)
+
+
+def shallow(shape: tuple[int, ...], sfreq: float, size: str) -> nn.Module:
+    """ShallowConvNet. Its kernel, pool and stride last as long as Braindecode's do at 250 Hz."""
+    channels, samples = shape
+    kernel, pool, stride = (
+        max(1, min(round(length * sfreq / 250), samples // 2)) for length in (25, 75, 15)
+    )
+    model = ShallowFBCSPNet(
+        n_chans=channels,
+        n_outputs=2,
+        n_times=samples,
+        filter_time_length=kernel,
+        pool_time_length=pool,
+        pool_time_stride=stride,
+    )
+    return _headless(model)
