@@ -77,9 +77,6 @@ def _resolve(entry: str | type, run: Settings, overrides: dict[str, Settings]) -
         name, config, target = cls.__name__, _user_config(cls), entry
         modules = [base.__module__ for base in cls.__mro__ if base.__module__.startswith("cl_eeg.")]
         files = [plugins.source_of(own) for own in plugins.own_classes(cls)]
-    scenario = run["scenario"]["name"]
-    if scenario not in config.get("scenarios", [scenario]):
-        raise SettingError(f"{name} needs scenario={config['scenarios'][0]}, not {scenario}")
     values = (
         _BASE | config["settings"] | (config["paper"] if run["budget"]["name"] == "paper" else {})
     )

@@ -5,7 +5,6 @@ from __future__ import annotations
 from torch import Tensor
 
 from cl_eeg.strategies.contract import Experience
-from cl_eeg.strategies.errors import StrategyError
 from cl_eeg.strategies.stopping import EarlyStopped
 
 
@@ -33,9 +32,19 @@ class PretrainFinetune(EarlyStopped):
 
 
 class PretrainOnly(PretrainFinetune):
-    """The "Pre-train Model": the target's training trials serve only to align it."""
+    """The "Pre-train Model": the target's training trials serve only to align it.
+
+    Without source subjects, the first experience stands in for them, and no later class is learned.
+    """
+
+    known: int | None = None  # how many classes it was trained on, if not on all
 
     def train_on(self, x: Tensor, y: Tensor) -> None:
-        if self.origin is None:
-            raise StrategyError("it learns only from other subjects; set scenario=new_subject")
-        self.epochs_run = 0
+        if self.origin is None and not self.old:
+            super().train_on(x, y)
+            self.known = self.seen
+        else:
+            self.epochs_run = 0
+
+    def scores(self, x: Tensor) -> Tensor:
+        return super().scores(x)[:, : self.known]
