@@ -6,9 +6,16 @@ The names below are the public API. They load on first use, which keeps the comm
 from __future__ import annotations
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
+
+if not (Path(__file__).parent / "strategies").is_dir():
+    raise SystemExit(
+        "error: this checkout of cl_eeg has no symbolic links, so it cannot run in place. Run "
+        "`pip install .` and work from another folder, or clone with `-c core.symlinks=true`."
+    )
 
 if TYPE_CHECKING:
     from cl_eeg.api import audit, avalanche_benchmarks, bench

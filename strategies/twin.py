@@ -43,6 +43,11 @@ class Twin(GradientStrategy):
         self.earlier = nn.ModuleList()
         self.K = torch.empty(0, device=self.context.device)
 
+    @property
+    def networks(self) -> list[nn.Module]:
+        """One for each experience so far."""
+        return [*self.earlier, self.network.backbone]
+
     def k_means(self, v: Tensor, y: Tensor) -> Tensor:
         """(classes, centroids, width). A class with too few trials repeats its centroids."""
         found = []
@@ -59,12 +64,16 @@ class Twin(GradientStrategy):
         """K holds the previous centroids, unchanged, and the new classes' in the newest network."""
         self.K = torch.cat([self.K[: self.old], self.k_means(self.embed(x), y)])
 
+    def add_twin(self) -> None:
+        """Freeze the newest network, and start another."""
+        self.earlier.append(copy.deepcopy(self.network.backbone).requires_grad_(False))
+        if self.later_start == "fresh":
+            self.network = self.new_network()
+
     def train_on(self, x: Tensor, y: Tensor) -> None:
         """Algorithm 1 on the first experience, and Algorithm 2 on each later one."""
         if self.old:
-            self.earlier.append(copy.deepcopy(self.network.backbone).requires_grad_(False))
-            if self.later_start == "fresh":
-                self.network = self.new_network()
+            self.add_twin()
         self.fit(
             Shuffled((x, y), ceil(len(x) / self.batches) if self.batches else self.batch_size),
             optimizer=self.later_optimizer if self.old else None,
@@ -81,5 +90,5 @@ class Twin(GradientStrategy):
 
     def scores(self, x: Tensor) -> Tensor:
         """Algorithm 2, lines 14 to 24: D_f is the minimum over the networks' distance matrices."""
-        networks = [*self.earlier, self.network.backbone]
-        return -torch.stack([distance(outputs(net, x), self.K) for net in networks]).amin(dim=0)
+        D = torch.stack([distance(outputs(network, x), self.K) for network in self.networks])
+        return -D.amin(dim=0)

@@ -74,7 +74,9 @@ class Workspace:
                 test.append(inputs.experience(held, classes))
                 groups += trials.group.max() + 1
                 names.append(trials.subject)
-            return Sources(names, Experience.join(train), Experience.join(test))
+            sources = Sources(names, Experience.join(train), Experience.join(test))
+            sources.train.x.flags.writeable = sources.test.x.flags.writeable = False
+            return sources
 
         kind = tuple(settings[key] for key in ("features", "window", "align"))
         return self.shared.once(("sources", kind, tuple(classes)), gather)

@@ -1,0 +1,87 @@
+"""``check_strategy``: the contract that every strategy must meet, as a test."""
+
+from __future__ import annotations
+
+import random
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from cl_eeg.quiet import quiet
+from cl_eeg.registry import Spec, resolve_strategies
+from cl_eeg.scenarios.splits import make_splits
+from cl_eeg.scenarios.streams import Stream, make_streams
+from cl_eeg.selection import select_data
+from cl_eeg.settings import compose_values, parse
+from cl_eeg.strategies.errors import StrategyError
+from cl_eeg.strategies.shared import Shared
+from cl_eeg.strategies.storage import bytes_held
+
+with quiet():
+    from cl_eeg.running.learner import run_stream
+    from cl_eeg.running.task import isolated
+    from cl_eeg.running.workspace import Workspace
+
+_SMALL = {
+    "dataset.n_subjects": 2,
+    "dataset.n_classes": 5,
+    "dataset.trials_per_class": 10,
+    "dataset.n_channels": 4,
+    "budget.max_steps": 2,
+}
+
+
+def check_strategy(strategy: type | str, *overrides: str) -> None:
+    """Run a strategy on small simulated streams, and raise a ``ValueError`` if it breaks a rule.
+
+    It must cope with experiences of unequal size, with a class of one trial, and with a new
+    subject; answer only classes that it has seen; give the same answers for the same seed,
+    whether or not work is shared; answer each trial on its own, without learning from it; and
+    report at least the bytes that it holds.
+
+    Args:
+        strategy: a class, or anything that the ``strategies`` setting takes.
+        overrides: further settings, such as ``"features=raw"``.
+    """
+    settings = compose_values(_SMALL | parse(overrides) | {"strategies": [strategy]})
+    (spec,) = resolve_strategies(settings)
+    target, source = select_data(settings).subjects[:2]
+    trials = target.load()
+    (split,) = make_splits(trials, "chronological", test_fraction=0.4)
+    order = trials.classes[::-1]
+    (stream,) = make_streams(trials, split, order, {"name": "few_shot", "shots": [1]})
+    uneven = replace(stream, experiences=[order[:2], order[2:4], order[4:]], shots=None)
+    scenario = {"name": "new_subject", "then": "all_at_once", "shots": [1]}
+    (calibration,) = make_streams(trials, split, order, scenario)
+    with quiet(), isolated(threads=1):
+        space = Workspace(trials, seed=0)
+        first = _observe(space, spec, uneven, probe=True)
+        if _observe(space, spec, uneven) != first:
+            raise StrategyError(
+                f"{spec.name} gave other answers in a second run with the same seed: predict must "
+                "change no state, random numbers must come from the seed, and a first_fit may "
+                "change nothing but the network"
+            )
+        sources = [(source, make_splits(source.index, "chronological")[0])]
+        _observe(replace(space, shared=Shared(), source_subjects=[*sources]), spec, calibration)
+
+
+def _observe(space: Workspace, spec: Spec, stream: Stream, probe: bool = False) -> list[Any]:
+    """The predictions and stored bytes after each step. ``probe`` asks further questions."""
+    seen: list[Any] = []
+    for learner in run_stream(space, spec, spec.settings, stream):
+        stored = learner.strategy.stored_bytes()
+        held = bytes_held(learner.strategy, skip=learner.context)
+        if not isinstance(stored, int | np.integer) or stored < held:
+            raise StrategyError(f"{spec.name} reports {stored!r} stored bytes, but holds {held}")
+        answers = learner.predict(stream.test)
+        seen.append((answers, stored))
+        if probe:
+            asked = [i for i, answer in enumerate(answers) if answer is not None]
+            for i in random.Random(0).sample(asked, 4):
+                if learner.predict(stream.test[[i]]) != [answers[i]]:
+                    raise StrategyError(
+                        f"{spec.name}'s answer for a trial depends on the other test trials"
+                    )
+    return seen

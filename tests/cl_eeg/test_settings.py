@@ -1,0 +1,124 @@
+"""Bad input gets one line that names the cause, before anything is trained or written."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from cl_eeg.cli import main
+from cl_eeg.registry import resolve_strategies
+from cl_eeg.settings import compose
+from tests.support import environment, save_npz
+
+
+def refusal(capsys, tmp_path, *arguments):
+    assert main(["bench", f"out={tmp_path / 'out'}", *arguments]) == 2
+    printed = capsys.readouterr()
+    assert (printed.out, printed.err.count("\n")) == ("", 1)
+    assert not (tmp_path / "out").exists()
+    return printed.err
+
+
+@pytest.mark.parametrize(
+    ("argument", "parts"),
+    [
+        ("strategies=[naive,icral]", ["'icral'", "Did you mean icarl", "bof", "twin"]),
+        ("senario=groups", ["'senario'", "Did you mean scenario", "seeds"]),
+        ("scenario=new_wrod", ["Did you mean new_word", "one_by_one"]),
+        ("dataset=sarmiento", ["Did you mean sarmiento2021", "simulated"]),
+        ("dataset.pth=x", ["Did you mean dataset.path"]),
+        ("split=chrono", ["kfold", "random"]),
+        ("strategy=twin", ["strategies=[twin]"]),
+        ("strategy.twin.centroid=3", ["Did you mean strategy.twin.centroids"]),
+        ("strategy.twin.centroids=1.5", ["whole number"]),
+        ("strategy.twim.centroids=3", ["Did you mean twin"]),
+        ("strategy.lwf.lambda_o=-1", ["strategy.lwf.lambda_o", "from 0 up"]),
+        ("strategy.bof.features=psd", ["features for bof", "raw"]),
+        ("features=riemann", ["backbone=conv cannot take features=riemann", "psd"]),
+        ("seeds=[a]", ["seeds", "whole number"]),
+        ("seeds=[]", ["seeds is empty"]),
+        ("jobs=0", ["jobs"]),
+        ("test_fraction=1.5", ["below 1"]),
+        ("budget.epochs=many", ["budget.epochs must be a number"]),
+        ("wandb.mode=on", ["offline"]),
+        ("subjects=[9]", ["no subject '9'"]),
+        ("scenario.new_class=nope", ["'nope' is not a class"]),
+        ("--jobs=2", ["key=value"]),
+        ("strategies=[missing.py:Mine]", ["no file", "missing.py"]),
+    ],
+)
+def test_a_bad_setting(capsys, tmp_path, argument, parts):
+    message = refusal(capsys, tmp_path, argument)
+    assert [part for part in parts if part not in message] == []
+
+
+def test_a_missing_folder(capsys, tmp_path):
+    message = refusal(capsys, tmp_path, "dataset=files", f"dataset.path={tmp_path / 'nowhere'}")
+    assert "nowhere" in message
+
+
+def test_a_nan(capsys, tmp_path):
+    X = np.ones((12, 2, 64))
+    X[5, 1, 3] = np.nan
+    message = refusal(capsys, tmp_path, *save_npz(tmp_path / "my.npz", X, list("abc" * 4)))
+    assert all(part in message for part in ("my.npz", "trial 5", "NaN"))
+
+
+def test_a_class_too_small_to_split(capsys, tmp_path):
+    X = np.random.default_rng(0).normal(size=(9, 2, 64))
+    message = refusal(capsys, tmp_path, *save_npz(tmp_path / "my.npz", X, list("abababab") + ["c"]))
+    assert "class 'c' of subject 1 is too small to split" in message
+
+
+def test_an_unknown_command(capsys):
+    assert main(["bnech"]) == 2
+    assert "Did you mean bench" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("text", ["my runs/a,b", "${oops}", "نتائج", "1.50", "C:\\runs\\[x]=1"])
+def test_paths_and_class_names_stay_as_typed(text):
+    settings = compose([f"out={text}", f"scenario.new_class={text}", f"dataset.path={text}"])
+    assert (
+        settings["out"] == settings["scenario"]["new_class"] == settings["dataset"]["path"] == text
+    )
+
+
+def test_lists_as_people_type_them():
+    settings = compose(["seeds=range(3)", "strategies=twin", "dataset.classes=[no, 01,'a,b',لا]"])
+    assert (settings["seeds"], settings["strategies"]) == ([0, 1, 2], ["twin"])
+    assert settings["dataset"]["classes"] == ["no", "01", "a,b", "لا"]
+    assert compose(["seeds=3,4"])["seeds"] == [3, 4]
+
+
+def test_shared_settings_reach_the_strategies_that_share_a_network_and_no_others():
+    specs = resolve_strategies(compose(["backbone=mlp", "budget=paper", "strategy.lwf.lr=0.5"]))
+    settings = {spec.name: spec.settings for spec in specs}
+    assert [name for name in settings if settings[name].get("backbone") != "mlp"] == [
+        "siamese",
+        "bof",
+    ]
+    assert (settings["lwf"]["lr"], settings["naive"]["epochs"]) == (0.5, 100)
+    assert (settings["siamese"]["iterations"], settings["twin"]["batches"]) == (1000, 40)
+
+
+def test_it_works_inside_a_hydra_application():
+    import hydra
+    from hydra.core.global_hydra import GlobalHydra
+
+    with hydra.initialize(version_base=None):
+        theirs = GlobalHydra.instance().hydra
+        assert compose([])["dataset"]["name"] == "simulated"
+        assert GlobalHydra.instance().hydra is theirs
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["bench", "--help"], ["bench", "split=x"]])
+def test_help_and_errors_import_no_heavy_library(arguments, tmp_path):
+    code = (
+        f"import sys; from cl_eeg.cli import main; main({arguments});"
+        "sys.exit(sorted({'torch', 'lightning', 'avalanche', 'mne'} & set(sys.modules)) or 0)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=environment(), cwd=tmp_path, capture_output=True
+    )
+    assert done.returncode == 0, done.stderr

@@ -1,0 +1,118 @@
+"""Promises that hold for every registered strategy, and the check that users run on theirs."""
+
+import copy
+
+import numpy as np
+import pytest
+import torch
+
+from cl_eeg import GradientStrategy, Strategy, check_strategy
+from cl_eeg.plan import make_plan
+from cl_eeg.quiet import quiet
+from cl_eeg.running.learner import run_stream
+from cl_eeg.running.workspace import Workspace
+from cl_eeg.settings import compose, options
+from tests.support import save_npz
+
+EVERY = options("strategy")
+OURS = [name for name in EVERY if not name.startswith("avalanche")]
+
+
+@pytest.mark.parametrize("name", EVERY)
+def test_the_contract(name):
+    check_strategy(name)
+
+
+@pytest.fixture(scope="module")
+def noise(tmp_path_factory):
+    """Three classes of white noise, with 6 training and 60 test trials each."""
+    X = np.random.default_rng(0).normal(size=(198, 3, 128))
+    path = tmp_path_factory.mktemp("noise") / "noise.npz"
+    data = save_npz(path, X, list("abc" * 66), order=np.arange(198))
+    return *data, "test_fraction=0.91", "budget.max_steps=10"
+
+
+@pytest.mark.parametrize("name", OURS)
+def test_noise_is_at_chance_and_test_trials_change_nothing_that_is_learned(name, noise):
+    (task,) = make_plan(compose([*noise, f"strategies=[{name}]"])).tasks
+    (cell,) = task.cells
+    trials, test = task.subject.load(), cell.stream.test
+    other = copy.deepcopy(trials)
+    other.X[test[30:]] = 1000 + 50 * other.X[test[30:], ::-1]
+    other.y[test[30:]] = np.roll(other.y[test[30:]], 1)
+    answers = []
+    for data in (trials, other):
+        with quiet():
+            *_, learner = run_stream(Workspace(data, 0), cell.spec, cell.spec.settings, cell.stream)
+            answers.append((learner.predict(test), learner.stored_bytes(), learner.strategy))
+    (first, stored, one), (second, stored_too, two) = answers
+    assert abs(np.mean(first == trials.y[test]) - 1 / 3) < 0.12  # 3.4 standard errors
+    assert (first[:30], stored) == (second[:30], stored_too)
+    if isinstance(one, GradientStrategy):
+        torch.testing.assert_close(one.state_dict(), two.state_dict(), rtol=0, atol=0)
+        np.testing.assert_array_equal(one.scaler.centre, two.scaler.centre)
+
+
+class Means(Strategy):
+    def setup_state(self):
+        self.means = []
+
+    def learn(self, experience):
+        self.means += [experience.x[experience.y == c].mean(0) for c in experience.classes]
+
+    def predict(self, x):
+        return np.array([np.argmin([((t - m) ** 2).sum() for m in self.means]) for t in x])
+
+
+class AnswersTheUnseen(Means):
+    def predict(self, x):
+        return np.full(len(x), self.context.n_classes - 1)
+
+
+class AnswersScores(Means):
+    def predict(self, x):
+        return np.zeros((len(x), 2))
+
+
+class UsesTheTestSet(Means):
+    def predict(self, x):
+        return super().predict(x - x.mean(0) + np.mean(self.means, 0))
+
+
+class Unseeded(Means):
+    def learn(self, experience):
+        super().learn(experience)
+        self.means = [m + np.random.default_rng().normal(0, 9, m.shape) for m in self.means]
+
+
+class HidesItsMemory(Means):
+    def stored_bytes(self):
+        return 0
+
+
+class BreaksItsPromise(GradientStrategy):
+    first_fit = "mine"
+
+    def train_on(self, x, y):
+        super().train_on(x, y)
+        vars(self).setdefault("kept", []).append(x)
+
+
+def test_a_sound_strategy_passes():
+    check_strategy(Means)
+
+
+@pytest.mark.parametrize(
+    ("strategy", "message"),
+    [
+        (AnswersTheUnseen, "has not seen"),
+        (AnswersScores, "whole numbers"),
+        (UsesTheTestSet, "depends on the other test trials"),
+        (Unseeded, "same seed"),
+        (HidesItsMemory, "reports 0 stored bytes"),
+        (BreaksItsPromise, "first_fit"),
+    ],
+)
+def test_the_check_catches(strategy, message):
+    with pytest.raises(ValueError, match=message):
+        check_strategy(strategy)
