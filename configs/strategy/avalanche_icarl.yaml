@@ -1,0 +1,4 @@
+# Avalanche's iCaRL.
+extends: avalanche
+settings:
+  class_name: ICaRL

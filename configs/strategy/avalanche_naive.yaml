@@ -1,0 +1,4 @@
+# Avalanche's fine-tuning.
+extends: avalanche
+settings:
+  class_name: Naive

@@ -1,0 +1,4 @@
+# Avalanche's experience replay.
+extends: avalanche
+settings:
+  class_name: Replay

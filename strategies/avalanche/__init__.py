@@ -1,0 +1,1 @@
+"""Stock Avalanche strategies, entered into the benchmark by their class name."""
