@@ -89,7 +89,7 @@ class Preprocess(Options):
             reference = _positions(names, trials, "reference")
         done = []
         for start in range(0, len(signal), _BATCH):
-            batch = signal[start : start + _BATCH].astype(np.float64)
+            batch: Signal = signal[start : start + _BATCH].astype(np.float64)
             if reference:
                 batch -= batch[:, reference].mean(axis=1, keepdims=True)
             batch = batch[:, picks]

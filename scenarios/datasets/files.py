@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from cl_eeg.scenarios.datasets.base import Card, Dataset, natural
 from cl_eeg.scenarios.datasets.published import walk
 from cl_eeg.scenarios.errors import DataError
@@ -103,12 +105,12 @@ class Files(Dataset):
 
     def _read(self, subject: str) -> Trials:
         if self._form == "npz":
-            return npz_trials(self._file, subject)
+            return _across_sessions(npz_trials(self._file, subject))
         notes: list[str] = []
         cut = self._cut_manifest if self._form == "manifest" else self._cut_mne_files
         pieces = cut(subject, notes)
-        return assemble(
-            pieces, subject, notes, sfreq=self.sfreq, duration=self.duration, fit=self.fit
+        return _across_sessions(
+            assemble(pieces, subject, notes, sfreq=self.sfreq, duration=self.duration, fit=self.fit)
         )
 
     def _entries(self, subject: str) -> list[manifest.Entry]:
@@ -126,7 +128,7 @@ class Files(Dataset):
             notes.append(f"Labels that differ only in letter case are distinct: {listed(alike)}.")
         by_file: dict[Path, list[manifest.Entry]] = {}
         for entry in entries:
-            by_file.setdefault(entry.recording(self._file.parent).resolve(), []).append(entry)
+            by_file.setdefault(entry.recording(self._file.parent), []).append(entry)
         for path, rows in by_file.items():
             recording = Recording.open(path, self.channels)
             for entry in rows:
@@ -173,9 +175,13 @@ class Files(Dataset):
         return found
 
     def _cut_mne_files(self, subject: str, notes: list[str]) -> Iterator[Piece]:
-        files = [
-            mne_files.MarkedFile.open(path, self.channels) for path in self._mne_files()[subject]
-        ]
+        paths = self._mne_files()[subject]
+        if len(kinds := {mne_files.is_epochs(path): path for path in paths}) > 1:
+            raise DataError(
+                f"subject {subject} has both epochs ({kinds[True]}) and raw files "
+                f"({kinds[False]}), which may hold the same trials; keep one kind"
+            )
+        files = [mne_files.MarkedFile.open(path, self.channels) for path in paths]
         wanted = self._wanted((label for file in files for label in file.labels), subject)
         cutting = mne_files.Cutting(
             offset=self.offset,
@@ -183,7 +189,7 @@ class Files(Dataset):
             own_duration=self.fit != "crop",
             rest=self.rest,
         )
-        dates = [file.date for file in files] if len(files) > 1 else [0.0]
+        dates: list[float | None] = [file.date for file in files] if len(files) > 1 else [0]
         if None in dates or len(set(dates)) < len(dates):
             notes.append("Trial order is unknown: the files lack distinct recording dates.")
             dates = [None] * len(files)
@@ -193,6 +199,19 @@ class Files(Dataset):
             for piece in file.pieces(wanted, cutting, notes, date):
                 yield replace(piece, id=first_id + piece.id, session=session)
             first_id += len(file.labels)
+
+
+def _across_sessions(trials: Trials) -> Trials:
+    """Where ``order`` starts again in each session, put the sessions one after another."""
+    if trials.order is None:
+        return trials
+    if len(set(zip(trials.session, trials.order, strict=True))) == len(set(trials.order)):
+        return trials
+    names = natural(trials.session.tolist())
+    rank = np.unique(trials.order, return_inverse=True)[1]
+    order = np.array([names.index(name) for name in trials.session], float) * len(trials) + rank
+    note = "Order starts again in each session; sessions are taken in the order of their names."
+    return replace(trials, order=order, notes=(*trials.notes, note))
 
 
 def _entity(key: str, path: str) -> str | None:

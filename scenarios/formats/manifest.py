@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -40,8 +41,9 @@ class Entry:
         """The file that the row names, whichever system's slashes and accents it uses."""
         written = self.path.replace("\\", "/")
         for spelling in (written, unicodedata.normalize("NFD", written), self.path):
-            if (folder / spelling).exists():
-                return folder / spelling
+            for name in (spelling, os.fsdecode(spelling.encode())):  # the latter in an ASCII locale
+                if (folder / name).exists():
+                    return folder / name
         hint = "paths are relative to the table"
         if re.match(r"[A-Za-z]:/", written):
             hint = "write the path relative to the table, without a drive letter"
@@ -83,6 +85,12 @@ def _parse(path: Path, encoding: str | None, _content: str) -> tuple[Entry, ...]
         if (key == "onset" and value < 0) or (key == "duration" and value <= 0):
             raise DataError(f"{path}, line {rows[i][0]}: {key} cannot be {value:g} s")
         fields[i][key] = value
+    timed = {values["path"] for values in fields if "onset" in values}
+    for (line, _), values in zip(rows, fields, strict=True):
+        if "onset" not in values and values["path"] in timed:
+            raise DataError(
+                f"{path}, line {line}: onset is empty, but not in the file's other rows"
+            )
     return tuple(
         Entry(number=i, where=f"{path}, line {rows[i][0]}", **values)
         for i, values in enumerate(fields)

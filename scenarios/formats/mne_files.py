@@ -35,6 +35,11 @@ class Cutting:
     rest: float | None = None
 
 
+def is_epochs(path: Path) -> bool:
+    """By MNE's naming convention."""
+    return bool(re.search(r"[-_]epo\.fif(\.gz)?$", path.name, re.IGNORECASE))
+
+
 @dataclass(frozen=True)
 class MarkedFile:
     """A file of either kind, with the label of each trial that it marks."""
@@ -47,8 +52,8 @@ class MarkedFile:
 
     @classmethod
     def open(cls, path: Path, channels: Sequence[str] | None) -> MarkedFile:
-        """Epochs are known by MNE's naming convention. Without annotations, triggers count."""
-        if re.search(r"[-_]epo\.fif(\.gz)?$", path.name, re.IGNORECASE):
+        """In a recording without annotations, the trigger channel marks the trials."""
+        if is_epochs(path):
             epochs = read_epochs(path)
             names = {code: name for name, code in epochs.event_id.items()}
             return cls(path, channels, epochs, [names[code] for code in epochs.events[:, 2]])

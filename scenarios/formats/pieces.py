@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -194,7 +195,7 @@ def _resample(signal: Signal, ratio: float) -> Signal:
 
 
 def _groups(pieces: list[Piece], notes: list[str]) -> list[int]:
-    """Tie trials that name one group, and trials of one class that share samples."""
+    """Tie trials that name one group, copies, and trials of one class that share samples."""
     leader = list(range(len(pieces)))
 
     def find(i: int) -> int:
@@ -204,10 +205,14 @@ def _groups(pieces: list[Piece], notes: list[str]) -> list[int]:
         return i
 
     named: dict[str, int] = {}
+    contents: dict[bytes, int] = {}
     latest: dict[tuple[Path | str, str], tuple[float, int]] = {}
     for i, piece in sorted(enumerate(pieces), key=lambda item: item[1].start or 0):
         if piece.group is not None:
             leader[find(i)] = find(named.setdefault(piece.group, i))
+        if (twin := contents.setdefault(hashlib.sha256(piece.X.tobytes()).digest(), i)) != i:
+            leader[find(i)] = find(twin)
+            notes.append("Some trials are copies of others; they stay on one side of every split.")
         if piece.start is not None:
             end, other = latest.get((piece.source, piece.label), (-np.inf, i))
             if piece.start < end - 1.5 / piece.sfreq:  # a shared end point is no overlap

@@ -48,7 +48,7 @@ def read_table(
     caller refuses only those in cells that it uses.
     """
     for rows in _sheets(path) if path.suffix.lower() in WORKBOOKS else _dialects(path, encoding):
-        above = []
+        above: list[str] = []
         for _, cells in islice(rows, _MOST_LINES_ABOVE_HEADER):
             if is_header(header := [clean(cell) for cell in cells]):
                 return above, header, (row for row in rows if clean("".join(row[1])))
@@ -107,6 +107,7 @@ def numbers(cells: Sequence[str], where: Callable[[int], str]) -> NDArray[np.flo
     except ValueError:
         pass
     plain = [re.sub(r"[\s'’]", "", clean(cell)).replace("\u2212", "-") for cell in cells]
+    plain = [unicodedata.normalize("NFKC", text) for text in plain]  # full-width digits
     marks = {_decimal_mark(text) for text in plain} - {None}
     values = np.empty(len(cells))
     for i, text in enumerate(plain):

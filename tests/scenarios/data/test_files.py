@@ -126,3 +126,13 @@ def test_a_folder_is_sorted_into_subjects_sessions_and_time(tmp_path):
     assert (trials.ids.tolist(), "".join(trials.session)) == ([0, 1, 2, 3, 4, 5], "aaabbb")
     assert trials.order.tolist() == [3, 4, 5, 0, 1, 2]
     assert dataset.read("ana").order is None
+    write(tmp_path / "ana/1-epo.fif")
+    with refused("both epochs .* and raw files"):
+        dataset.read("ana")
+
+
+def test_order_that_restarts_in_each_session(tmp_path):
+    np.savez(tmp_path / "a.npz", **ARRAYS, session=[10, 10, 2, 2], order=[1, 2, 2, 1])
+    trials = read("files", tmp_path / "a.npz")
+    assert np.argsort(trials.order).tolist() == [3, 2, 0, 1]
+    assert "starts again" in trials.notes[0]

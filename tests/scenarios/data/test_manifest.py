@@ -80,6 +80,7 @@ def test_workbook(table):
         (",no,", ",,", "line 3: label is empty"),
         ("2.25", "2,25", "line 3: 6 cells under 5 columns"),
         ("2.25", '"2,250"', "line 3: onset is '2,250', which could hold"),
+        ("2.25", "", "line 3: onset is empty"),
         ("2.25", "nan", "line 3: onset must be a number"),
         ("2.25", "-1", "line 3: onset cannot be -1"),
         ("2.25", "7", "line 3: 7 to 8.5 s is not within the 8 s"),
@@ -99,6 +100,11 @@ def test_overlaps_and_named_groups_are_tied(table):
     lines = ["path,label,onset,group", *(f"rec/día_raw.fif,{row}" for row in rows)]
     table.write_text("\n".join(lines), encoding="utf-8")
     assert read("files", table, duration=1).group.tolist() == [0, 0, 0, 1, 2, 2]
+
+
+def test_copied_recordings_are_tied(tmp_path):
+    trials = read("files", two(tmp_path, SIGNAL[:, :200]))
+    assert (trials.group.tolist(), "copies" in trials.notes[0]) == ([0, 0], True)
 
 
 def two(folder, second, **options):

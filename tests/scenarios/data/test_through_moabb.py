@@ -12,6 +12,7 @@ import pytest
 from cl_eeg.scenarios.datasets import aguilera2025, nguyen2017, open_dataset
 from cl_eeg.scenarios.datasets.through_moabb import moabb_datasets
 from cl_eeg.scenarios.prepared import prepare
+from cl_eeg.scenarios.splits import make_splits
 from tests.scenarios.data import planting as plant
 from tests.scenarios.data.planting import coded, ramp, read, refused, same
 
@@ -103,10 +104,10 @@ def test_a_missing_extra_is_named_with_its_install_command(monkeypatch):
             read(**settings)
 
 
-def nguyen(path, classes, channels=64):
-    signal = coded(classes * 2, channels, 1280)
+def nguyen(path, classes, channels=64, each=2):
+    signal = coded(classes * each, channels, 1280)
     rest = -signal[..., :512]
-    grids = [plant.cells([x[i : i + 2] for i in range(0, len(x), 2)]) for x in (signal, rest)]
+    grids = [plant.cells(np.split(x, classes)) for x in (signal, rest)]
     plant.mat(path, **dict(zip((nguyen2017.IMAGERY, nguyen2017.REST), grids, strict=True)))
     return np.delete(signal[:, :64], [0, 9, 32, 63], axis=1)
 
@@ -131,6 +132,16 @@ def test_nguyen_conditions(tmp_path, condition, file, subject, classes, hop):
     cut = read("nguyen2017", tmp_path, condition=condition, windows=True)
     same(cut.X[5], signal[1, :, 2 * hop : 2 * hop + 512])
     assert cut.group.tolist() == [row // 3 for row in range(len(cut))]
+
+
+@pytest.mark.parametrize("name", ["chronological", "kfold", "random"])
+def test_nguyens_windows_share_no_sample_across_a_split(tmp_path, name):
+    nguyen(tmp_path / "Short_words/sub-01.mat", 3, each=5)
+    dataset = open_dataset({"name": "nguyen2017", "path": tmp_path, "windows": True})
+    trials = prepare(dataset, 1, {"demean": False}).load()
+    for split in make_splits(trials, name):
+        assert len(split.test) == 9
+        assert not np.intersect1d(trials.X[split.train, 0], trials.X[split.test, 0]).size
 
 
 def test_nguyen_agrees_with_moabb(tmp_path, monkeypatch, server, moabb):
