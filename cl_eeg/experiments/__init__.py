@@ -1,0 +1,1 @@
+"""The papers' tables as named experiments, each a file in ``configs/experiment``."""

@@ -1,0 +1,7 @@
+# Torres-García et al. 2016. The set is not public, so it is read as your own files.
+settings:
+  dataset: files
+  budget: paper
+  preprocess.resample: 128
+notes:
+  - The paper's data are Torres-García et al. 2016. Nothing checks that your files are those.

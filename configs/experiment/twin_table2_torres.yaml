@@ -1,0 +1,13 @@
+title: García-Salinas et al. 2023, Table 2 (thesis Table 5.3), Torres-García
+extends: [_twin_torres]
+settings:
+  strategies: [twin]
+runs:
+  - label: 1 centroid
+    settings: {strategy.twin.centroids: 1}
+    quoted:
+      twin: {accuracy: 59.02, new_accuracy: 55.38}
+  - label: 3 centroids
+    settings: {strategy.twin.centroids: 3}
+    quoted:
+      twin: {accuracy: 58.89, new_accuracy: 49.29}
