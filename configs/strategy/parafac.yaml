@@ -4,12 +4,12 @@ target: cl_eeg.strategies.parafac:ParafacDictionary
 accepts: [cwt, stft, band_power]
 settings:
   features: cwt
-  rank: 8
+  rank: 4
   iterations: 15
   codewords: 100
 paper:
   iterations: 100
 search:
   codewords: [50, 100, 250]
-  rank: [4, 8, 16]
+  rank: [2, 4, 8]
   smoothing: [1.0]  # the SVM does not use it

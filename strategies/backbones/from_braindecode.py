@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import OrderedDict
 
-from braindecode.models import EEGNet, ShallowFBCSPNet
+import mne
+import torch
 from torch import nn
+
+# The import prints notices, and happens while the first network's weights are being drawn.
+with (
+    warnings.catch_warnings(action="ignore"),
+    mne.use_log_level("error"),
+    torch.random.fork_rng([]),
+):
+    from braindecode.models import EEGNet, ShallowFBCSPNet
 
 
 def _headless(model: nn.Module) -> nn.Module:
