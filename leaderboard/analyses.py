@@ -10,7 +10,7 @@ import numpy as np
 from cl_eeg.leaderboard.cell import Cell
 from cl_eeg.leaderboard.errors import MALFORMED, warn
 from cl_eeg.leaderboard.record import read_record
-from cl_eeg.leaderboard.row import Row
+from cl_eeg.leaderboard.row import Row, in_natural_order
 from cl_eeg.leaderboard.table import Field, Table, count, from_lines, number
 
 Grid = dict[tuple[str, str], float]
@@ -55,7 +55,9 @@ def class_distances(row: Row) -> tuple[list[str], np.ndarray] | None:
 
 def embedding(row: Row) -> tuple[str, list[str], np.ndarray] | None:
     """The first subject that has an embedding, with its labels and points."""
-    for cell in sorted(row.cells, key=lambda cell: (len(cell.subject), cell.subject, cell.seed)):
+    for cell in (
+        own for subject in in_natural_order(row.subjects) for own in row.subjects[subject]
+    ):
         if found := _read(cell, "embedding", _points):
             labels, points = found
             return cell.subject, labels, points

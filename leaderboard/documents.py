@@ -55,6 +55,7 @@ def latex_ranking(benchmark: Benchmark, table: Table, name: str) -> str:
         r"\centering",
         rf"\caption{{{escape.latex(caption)}}}",
         rf"\label{{tab:{name}}}",
+        r"\smallskip",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",

@@ -25,7 +25,7 @@ _MEANINGS = {
     "Source": "accuracy on the source subjects after adapting",
     "Lost": "how far that fell",
     "n": "subjects",
-    "Epochs": "epochs to converge, per experience",
+    "Epochs": "epochs trained per experience (to convergence, with early stopping)",
 }
 
 
@@ -109,7 +109,8 @@ def _legend(ranking: Ranking, headings: list[str]) -> str:
     meanings = "; ".join(f"{name}: {_MEANINGS[name]}" for name in headings if name in _MEANINGS)
     return (
         f"{unit} Rank is the range of places that the data allows: overlapping ranges are ties "
-        f"(paired t-tests, Holm, {ALPHA:.0%}). ~ marks an accuracy not shown to be above chance. "
+        f"(paired t-tests, Holm, {ALPHA:.0%}). "
+        "An accuracy in parentheses is not shown to be above chance. "
         + (f"{meanings}." if meanings else "")
     ).strip()
 
@@ -125,12 +126,12 @@ def _scores(ranking: Ranking) -> list[str]:
 def _fields(ranking: Ranking, row: Row, scores: list[str]) -> dict[str, Field]:
     best, worst = ranking.ranks[row]
     low, high = row.interval
-    mark = "" if ranking.p_chance[row] < ALPHA else "~"
+    accuracy = "{:.3f}" if ranking.p_chance[row] < ALPHA else "({:.3f})"
     stored = row.mean("stored_bytes") or 0
     return {
         "Rank": Field(str(best) if best == worst else f"{best}-{worst}", best + worst),
         "Strategy": Field(row.label),
-        "Accuracy": Field(f"{mark}{row.accuracy:.3f}", row.accuracy),
+        "Accuracy": Field(accuracy.format(row.accuracy), row.accuracy),
         "95% CI": Field(f"{low:.2f}-{high:.2f}", low),
         "n": number(len(row.subjects), 0),
         **{SCORES[name]: number(row.mean(name), 0 if name == "epochs" else 2) for name in scores},

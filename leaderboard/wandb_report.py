@@ -25,7 +25,10 @@ def save_report(benchmarks: list[Benchmark], project: str, entity: str) -> str:
     blocks: list[Any] = []
     for benchmark in benchmarks:
         verdict = benchmark.verdict
-        blocks += [wr.H1(benchmark.title), wr.CalloutBlock(f"{verdict.headline} {verdict.summary}")]
+        blocks += [
+            wr.H1(benchmark.title),
+            wr.CalloutBlock(f"Audit: {verdict.name}. {verdict.summary}"),
+        ]
         for ranking in benchmark.rankings:
             table = tabulate(benchmark, ranking)
             keys = [content_key(benchmark, row) for row in ranking.rows]

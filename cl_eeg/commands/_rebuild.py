@@ -8,6 +8,7 @@ from typing import Any
 
 from cl_eeg.leaderboard.board.protocol import shared_settings
 from cl_eeg.leaderboard.ranking import Benchmark
+from cl_eeg.leaderboard.row import in_natural_order
 from cl_eeg.settings import SettingError, Settings, compose_values, flatten, options
 
 
@@ -33,11 +34,13 @@ def bench_command(benchmark: Benchmark) -> str:
     used = dict(flatten(shared)) | {"split": split.pop("name"), **split}
     if "scenario.shots" in defaults:
         shots = [ranking.shots for ranking in benchmark.rankings]
+        if None in shots and len(shots) > 1:
+            raise SettingError("no one run gives shot counts and all trials; define each apart")
         used["scenario.shots"] = None if shots == [None] else shots
     if chosen["dataset"] == "files":
         chosen["dataset.path"] = "YOUR_FILES"
     chosen |= {key: value for key, value in used.items() if value != defaults.get(key, value)}
-    subjects = sorted({cell.subject for cell in benchmark.cells}, key=lambda s: (len(s), s))
+    subjects = in_natural_order(cell.subject for cell in benchmark.cells)
     chosen["subjects"] = f"[{','.join(subjects)}]" if "".join(subjects).isalnum() else subjects
     chosen["seeds"] = sorted({cell.seed for cell in benchmark.cells})
     return f"python -m cl_eeg bench {_overrides(chosen)}"

@@ -85,8 +85,8 @@ def rescore(
                 raise ValueError("it predicts a class that was not yet seen")
             predictions[name].append([said.get(i) for i in range(len(y_true))])
     scores = score(experiences, y_true, predictions["y_pred"], predictions["reference_pred"])
-    if sources := fixed["sources"]:
-        spelt = (sources["y_true"], cell["before"], cell["after"])
+    if "before" in cell:
+        spelt = (fixed["sources"]["y_true"], cell["before"], cell["after"])
         scores["metrics"] |= score_sources(*(unspell(letters, classes) for letters in spelt))
     return {"y_true": y_true, **predictions, **scores}
 

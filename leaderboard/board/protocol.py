@@ -90,8 +90,11 @@ def fixed_part(record: Record, classes: list[str]) -> dict[str, Any]:
 
 
 def difference(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> str:
-    """The first way in which two fixed parts differ, if any."""
-    return next((name for field, name in FIXED.items() if ours[field] != theirs[field]), "")
+    """The first way in which a fixed part departs from the protocol's, if any.
+
+    A strategy that does not pretrain has no source subjects, and is not held to them.
+    """
+    return next((name for key, name in FIXED.items() if ours[key] not in (None, theirs[key])), "")
 
 
 def identity(protocol: Protocol) -> str:
@@ -107,7 +110,9 @@ def _cells(benchmark: Benchmark) -> tuple[list[str], list[dict[str, Any]]]:
     classes, cells = sorted(names), dict[Key, dict[str, Any]]()
     for cell in benchmark.cells:
         part = fixed_part(read_record(cell.path), classes)
-        if what := difference(part, cells.setdefault(cell_key(part), part)):
+        known = cells.setdefault(cell_key(part), part)
+        known["sources"] = known["sources"] or part["sources"]
+        if what := difference(part, known):
             where = describe(cell_key(part))
             raise ResultsError(f"{cell.path}: the records of {where} differ in their {what}")
     order = sorted(cells, key=lambda key: (len(key[0]), *key[:3], key[3] is None, key[3]))

@@ -57,6 +57,19 @@ def test_the_board_gives_back_the_runs_summary(tmp_path, cli, run):
     pd.testing.assert_frame_equal(summarise(stored), summarise(load_results(out)))
 
 
+def test_a_strategy_may_ignore_the_source_subjects_but_not_change_them(tmp_path, cli):
+    run = {"subjects": 2, "scenario": "new_subject", "first": 4}
+    alone = sweep({"alone": 0.5}, **run, transfer=None)
+    for record in alone:
+        record["metrics"] = {k: v for k, v in record["metrics"].items() if "source" not in k}
+    write_run(tmp_path / "results", alone + sweep(**run))
+    assert cli(*DEFINE)[0] == cli(*ADD)[0] == 0
+    assert cli("leaderboard", "verify")[1] == "toy: 4 entries verified\n"
+    others = sweep({"mine": 0.5}, **run)
+    others[0]["transfer"]["subjects"] = ["9"]
+    assert "source subjects" in cli(*ADD, f"out={write_run(tmp_path / 'mine', others)}")[2]
+
+
 def _set_last_step(entry, change):
     entry["cells"][0]["y_pred"][-1] = change(entry["cells"][0]["y_pred"][-1])
 
