@@ -1,6 +1,8 @@
 """The script that a researcher would write with Avalanche alone: the other side of speed.py.
 
 It takes our data, splits and network, so that the work is the same, and nothing of our training.
+Its loss covers all outputs and its optimiser lasts the whole stream, as is usual in Avalanche, and
+its random draws are its own, so its accuracies are not exactly ours.
 """
 
 from __future__ import annotations
