@@ -93,7 +93,7 @@ class Avalanche(GradientStrategy):
         if self.class_name == "SCR":
             model = SCRModel(network.backbone, nn.Linear(network.width, network.width))
         weights = list(model.to(self.context.device).parameters())
-        limit = StepLimit(self.max_steps, self.context.shared)
+        limit = StepLimit(self.max_steps, self.context)
         offered = {
             "model": model,
             "optimizer": make_optimizer(

@@ -15,8 +15,8 @@ from avalanche.core import SupervisedPlugin
 from avalanche.models import BaseModel
 from torch import Tensor, nn
 
+from cl_eeg.strategies.contract import Context
 from cl_eeg.strategies.network import Network
-from cl_eeg.strategies.shared import Shared
 
 # Attributes that DER, ER_ACE, MER, AGEM and GEM set afresh for every batch.
 _SCRATCH = {
@@ -71,24 +71,25 @@ class Step:
 class StepLimit(SupervisedPlugin):
     """Ends an experience after ``max_steps`` batches, or sooner in a dry run, which it projects."""
 
-    def __init__(self, max_steps: int | None, shared: Shared) -> None:
+    def __init__(self, max_steps: int | None, context: Context) -> None:
         super().__init__()
-        self.max_steps, self.shared = max_steps, shared
+        self.max_steps = max_steps
+        self.context = context  # not its `shared` itself, whose results would count as stored bytes
 
     def before_training_exp(self, strategy: Any, *args: Any, **kwargs: Any) -> None:
         self.ends: list[float] = []
 
     def after_training_iteration(self, strategy: Any, *args: Any, **kwargs: Any) -> None:
         self.ends.append(time.perf_counter())
-        if len(self.ends) in (self.max_steps, self.shared.step_limit):
+        if len(self.ends) in (self.max_steps, self.context.shared.step_limit):
             strategy.stop_training()
 
     def after_training_exp(self, strategy: Any, *args: Any, **kwargs: Any) -> None:
-        if self.shared.step_limit and len(self.ends) > 1:
+        if self.context.shared.step_limit and len(self.ends) > 1:
             whole = strategy.train_epochs * len(strategy.dataloader)
             left = min(whole, self.max_steps or whole) - len(self.ends)
             pace = (self.ends[-1] - self.ends[0]) / (len(self.ends) - 1)
-            self.shared.projected_seconds += max(left, 0) * pace
+            self.context.shared.projected_seconds += max(left, 0) * pace
 
 
 def drop_scratch(stock: Any) -> None:

@@ -100,6 +100,14 @@ def test_stored_bytes_are_the_network_and_the_examples_kept(name, examples, more
     assert held - naive == examples * EXAMPLE_BYTES + more
 
 
+def test_fits_that_other_strategies_share_are_not_its_stored_bytes():
+    shared = Shared()
+    strategy = taught(stock("Naive", max_steps=1, shared=shared))
+    alone = strategy.stored_bytes()
+    taught(make("naive", max_steps=1, shared=shared))
+    assert strategy.stored_bytes() == alone
+
+
 def test_memories_stay_within_the_budget():
     (icarl,) = [p for p in taught(stock("ICaRL")).stock.plugins if hasattr(p, "x_memory")]
     assert [len(kept) for kept in icarl.x_memory] == [3, 3, 3, 3]  # stock rounding gives 16 of 14
