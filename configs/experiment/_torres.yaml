@@ -1,4 +1,4 @@
-# Torres-García et al. 2016. The set is not public, so it is read as your own files.
+# Torres-García et al. 2016. It has no reader, so it is given as your own files.
 settings:
   dataset: files
   budget: paper
