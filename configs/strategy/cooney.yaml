@@ -3,5 +3,4 @@ extends: tamm
 settings:
   backbone: cooney
   scaling: robust
-paper:
   monitor: loss

@@ -6,11 +6,11 @@ settings:
   features: raw
   backbone: tamm
   lr: 0.001          # section 3.3.3
-  validation: 0.176  # section 3.3.1: 15% of all trials, of the 85% that are not for testing
-  monitor: loss
-  patience: 8
+  validation: 0.0    # a short fit does better on all trials than stopped by a few of them
+  monitor: accuracy  # section 3.3.3
+  patience: 15
   min_epochs: 0
 paper:
-  monitor: accuracy  # section 3.3.3, as are the rest
-  epochs: 100
+  validation: 0.176  # section 3.3.1: 15% of all trials, of the 85% that are not for testing
+  epochs: 100        # section 3.3.3
   patience: 50

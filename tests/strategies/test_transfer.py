@@ -111,7 +111,8 @@ def test_training_stops_after_its_patience_on_the_best_epochs_weights(monkeypatc
         return outputs(network, x)
 
     monkeypatch.setattr(stopping, "outputs", spy)
-    strategy = build("tamm", epochs=100, patience=3, lr=0.01)
+    settings = {"epochs": 100, "patience": 3, "lr": 0.01, "validation": 0.176, "monitor": "loss"}
+    strategy = build("tamm", **settings)
     loss = strategy.loss
     strategy.loss = lambda x, y: trained.update(x[:, 0, 0].tolist()) or loss(x, y)
     strategy.learn(data)
@@ -119,9 +120,17 @@ def test_training_stops_after_its_patience_on_the_best_epochs_weights(monkeypatc
     x, y = strategy.tensors(data)
     assert trained == set(x[~held, 0, 0].tolist())
     assert float(F.cross_entropy(strategy.scores(x[held]), y[held])) == pytest.approx(min(losses))
-    longer = build("tamm", epochs=100, patience=3, lr=0.01, min_epochs=strategy.epochs_run + 4)
+    longer = build("tamm", **settings, min_epochs=strategy.epochs_run + 4)
     longer.learn(data)
     assert longer.epochs_run == strategy.epochs_run + 4
+
+
+def test_a_watched_accuracy_stops_training_once_it_is_perfect():
+    strategy = build("tamm", epochs=100, patience=2, validation=0.25, monitor="accuracy")
+    data = blobs([0, 1], count=32, spread=0.1)
+    strategy.learn(data)
+    assert strategy.epochs_run < 15  # the loss would go on falling
+    assert (strategy.predict(data.x) == data.y).all()
 
 
 def test_one_shot_trains_for_all_epochs():
@@ -168,8 +177,8 @@ def test_without_sources_the_first_experience_is_the_base_model():
 
 def test_other_groups_among_the_sources_give_another_pretraining():
     sources, results = blobs([0, 1]), []
-    one = build("tl1", n_classes=2, pretrain_epochs=1)
-    two = build("tl1", n_classes=2, pretrain_epochs=1)
+    one = build("pretrain_finetune", n_classes=2, pretrain_epochs=1)
+    two = build("pretrain_finetune", n_classes=2, pretrain_epochs=1)
     two.context = one.context
     for strategy, group in ((one, sources.group), (two, sources.group // 2)):
         strategy.pretrain(Experience(sources.x, sources.y, group))
