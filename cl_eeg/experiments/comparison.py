@@ -55,25 +55,28 @@ def _recalls(cell: Cell) -> dict[str, float]:
 
 
 def _lines(part: Part, cells: list[Cell]) -> Iterator[tuple[str, ...]]:
-    def line(strategy: str, name: str, key: str | None, quoted: float | None) -> tuple[str, ...]:
+    def line(
+        strategy: str, name: str, quoted: float | None, key: str | None = None, suffix: str = ""
+    ) -> tuple[str, ...]:
         chosen = [
             cell
             for cell in cells
             if key in (None, cell.subject if part.by == "subject" else cell.classes[-1])
         ]
         figures = measure(chosen, strategy, name), quoted
-        title = name if key is None else f"{name}, {part.by} {key}"
+        title = name + suffix if key is None else f"{name}, {part.by} {key}"
         return part.label, strategy, title, *("-" if x is None else f"{x:.2f}" for x in figures)
 
     for strategy, measures in part.quoted.items():
         for name, quoted in measures.items():
             if isinstance(quoted, dict):
-                yield from (line(strategy, name, str(key), x) for key, x in quoted.items())
-                quoted = fmean(quoted.values())
-            yield line(strategy, name, None, quoted)
+                yield from (line(strategy, name, x, str(key)) for key, x in quoted.items())
+                yield line(strategy, name, fmean(quoted.values()), suffix=", mean")
+            else:
+                yield line(strategy, name, quoted)
     listed = {name for strategy in part.quoted for name in strategy.split(" - ")}
     for strategy in sorted({cell.strategy for cell in cells} - listed):
-        yield line(strategy, "accuracy", None, None)
+        yield line(strategy, "accuracy", None)
 
 
 def _caveats(experiment: Experiment, results: Sequence[Results | None]) -> Iterator[str]:
