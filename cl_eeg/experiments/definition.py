@@ -54,7 +54,8 @@ def load_experiment(overrides: Settings) -> Experiment:
     if name not in options("experiment"):
         raise not_a_choice("experiment", name, options("experiment"))
     config = _config(name)
-    parts, changes = [], {}
+    parts = []
+    changes: Settings = {}
     for run in config["runs"]:
         own = config["settings"] | run.get("settings", {})
         changes |= {

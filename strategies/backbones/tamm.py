@@ -24,6 +24,7 @@ class TemporalSpatial(nn.Module):
         self.spatial = nn.Conv2d(FILTERS, FILTERS, (channels, 1))
 
     def forward(self, x: Tensor) -> Tensor:
+        assert self.temporal.bias is not None and self.spatial.bias is not None
         space = self.spatial.weight[..., 0]
         kernel = torch.einsum("ofc,ft->oct", space, self.temporal.weight[:, 0, 0])
         bias = space.sum(dim=2) @ self.temporal.bias + self.spatial.bias

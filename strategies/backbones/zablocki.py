@@ -24,4 +24,4 @@ def cnn(shape: tuple[int, ...], sfreq: float, size: str) -> nn.Module:
         ]
         rows, length = rows // pool[0], length // pool[1]
     network = nn.Sequential(*layers, nn.Flatten(), nn.Linear(16 * rows * length, 8), nn.ELU())
-    return network.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+    return network.to(memory_format=torch.channels_last)
