@@ -34,6 +34,7 @@ METHODS: dict[str, tuple[dict[str, float], dict[str, float]]] = {
     "slda": ({"shrinkage": 0.1}, {"shrinkage_param": 0.1}),
 }
 LEVEL = 0.05
+LR = 0.001  # for both sides, whatever a strategy's own default
 
 
 def overrides(methods: list[str]) -> list[str]:
@@ -42,6 +43,7 @@ def overrides(methods: list[str]) -> list[str]:
     given = [f"strategies=[{','.join(names)}]"]
     for method in methods:
         ours, theirs = METHODS[method]
+        given += [f"strategy.{name}.lr={LR}" for name in (method, f"avalanche_{method}")]
         given += [f"strategy.{method}.{key}={value}" for key, value in ours.items()]
         given += [f"strategy.avalanche_{method}.arguments.{k}={v}" for k, v in theirs.items()]
     return given

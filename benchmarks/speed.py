@@ -93,7 +93,7 @@ def ours(data: list[str], methods: list[str], setup: Setup) -> tuple[list[float]
     budget = {key: getattr(setup, key) for key in ("epochs", "batch_size", "lr")}
     own = {name: dict(METHODS[name][0]) for name in methods if METHODS[name][0]}
     if "ewc" in own:
-        own["ewc"]["fisher_batch"] = setup.batch_size
+        own["ewc"] |= {"fisher_batch": setup.batch_size, "lr": setup.lr}
     with tempfile.TemporaryDirectory() as out:
         settings = {"strategies": methods, "memory": setup.memory, "out": out}
         settings |= {"strategy": own} if own else {}

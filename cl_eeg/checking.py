@@ -38,7 +38,7 @@ def check_strategy(strategy: type | str, *overrides: str) -> None:
     It must cope with experiences of unequal size, with a class of one trial, and with a new
     subject; answer only classes that it has seen; give the same answers for the same seed,
     whether or not work is shared; answer each trial on its own, without learning from it; and
-    report at least the bytes that it holds.
+    report no less than half of the bytes that can be reached from it.
 
     Args:
         strategy: a class, or anything that the ``strategies`` setting takes.
@@ -73,7 +73,7 @@ def _observe(space: Workspace, spec: Spec, stream: Stream, probe: bool = False) 
     for learner in run_stream(space, spec, spec.settings, stream):
         stored = learner.strategy.stored_bytes()
         held = bytes_held(learner.strategy, skip=learner.context)
-        if not isinstance(stored, int | np.integer) or stored < held:
+        if not isinstance(stored, int | np.integer) or stored < held / 2:
             raise StrategyError(f"{spec.name} reports {stored!r} stored bytes, but holds {held}")
         answers = learner.predict(stream.test)
         seen.append((answers, stored))

@@ -31,7 +31,7 @@ class Spec:
     """A strategy, ready to run.
 
     Attributes:
-        given: the settings that the user set for this strategy alone.
+        given: the names of the settings that differ from the budget's defaults.
         search: for each setting, the values that tuning may try.
         folder: where the run started, and a user's file is looked for.
     """
@@ -77,25 +77,37 @@ def _resolve(entry: str | type, run: Settings, overrides: dict[str, Settings]) -
         name, config, target = cls.__name__, _user_config(cls), entry
         modules = [base.__module__ for base in cls.__mro__ if base.__module__.startswith("cl_eeg.")]
         files = [plugins.source_of(own) for own in plugins.own_classes(cls)]
-    values = (
-        _BASE | config["settings"] | (config["paper"] if run["budget"]["name"] == "paper" else {})
-    )
-    tree = OmegaConf.create({**{key: run[key] for key in _SHARED}, "settings": values})
-    resolved: Any = OmegaConf.to_container(tree.settings, resolve=True)
+    budget = run["budget"]["name"]
+    values = _BASE | config["settings"] | (config["paper"] if budget == "paper" else {})
+    resolved = _interpolate(values, run)
+    defaults = _interpolate(values, _file("bench") | {"budget": _file(f"budget/{budget}")})
     given = overrides.get(name, {})
     for setting, value in given.items():
         _override(resolved, f"strategy.{name}.", setting, value)
+        if setting in resolved and setting not in config.get("unchecked", ()):
+            _check_range(f"strategy.{name}.{setting}", resolved[setting], defaults[setting])
     modules += _check_pairing(name, resolved, config)
     # A class without a file has no code to compare, so its cells are never taken as finished.
     code = uuid.uuid4().hex[:16] if None in files else code_digest(modules, filter(None, files))
     search = {key: values for key, values in config["search"].items() if key not in given}
-    return Spec(name, target, resolved, sorted(given), search, code, Path.cwd())
+    changed = sorted(key for key, value in resolved.items() if value != defaults[key])
+    return Spec(name, target, resolved, changed, search, code, Path.cwd())
+
+
+def _interpolate(values: Settings, run: Settings) -> Any:
+    """``values`` with the run's shared settings in the place of ``${memory}`` and the like."""
+    tree = OmegaConf.create({**{key: run[key] for key in _SHARED}, "settings": values})
+    return OmegaConf.to_container(tree.settings, resolve=True)
 
 
 @cache
+def _file(name: str) -> Any:
+    return OmegaConf.to_container(OmegaConf.load(CONFIGS / f"{name}.yaml"))
+
+
 def _config(name: str) -> Settings:
     """A strategy's file, on top of the one that it extends."""
-    own: Any = OmegaConf.to_container(OmegaConf.load(CONFIGS / "strategy" / f"{name}.yaml"))
+    own: Settings = _file(f"strategy/{name}")
     base = _config(own["extends"]) if "extends" in own else {}
     merged = {
         part: base.get(part, {}) | own.get(part, {}) for part in ("settings", "paper", "search")
@@ -115,11 +127,15 @@ def _user_config(cls: type) -> Settings:
         config = _config(plain if plain in options("strategy") else files[base])
     own: Settings = {}
     for part in plugins.own_classes(cls):
+        if "memory" in inspect.get_annotations(part):
+            own["memory"] = "${memory}"  # the shared budget, unless the class has a default
         known = {*inspect.get_annotations(part), *_BASE, *config["settings"], *own} - {"first_fit"}
         own |= {k: v for k, v in vars(part).items() if k in known and isinstance(v, _PLAIN)}
     paper = {key: value for key, value in config["paper"].items() if key not in own}
     search = config["search"] | getattr(cls, "search", {})
-    return config | {"settings": config["settings"] | own, "paper": paper, "search": search}
+    unchecked = own.keys() - {*config["settings"], *_SHARED}  # only their author knows their range
+    settings = config["settings"] | own
+    return config | {"settings": settings, "paper": paper, "search": search, "unchecked": unchecked}
 
 
 def _override(settings: Settings, prefix: str, name: str, value: Any) -> None:
@@ -129,8 +145,11 @@ def _override(settings: Settings, prefix: str, name: str, value: Any) -> None:
         return
     if name not in settings:
         raise not_a_choice("setting", key, [prefix + known for known in settings])
-    default = settings[name]
-    settings[name] = value = like(key, value, default)
+    settings[name] = like(key, value, settings[name])
+
+
+def _check_range(key: str, value: Any, default: Any) -> None:
+    name = key.rpartition(".")[2]
     if value is None:
         if default is not None and name not in ("window", "max_steps", "batches", "patience"):
             raise SettingError(f"{key} must be like {default!r}, not null")
@@ -138,9 +157,7 @@ def _override(settings: Settings, prefix: str, name: str, value: Any) -> None:
         positive(key, value)
     elif type(default) is int or name in ("max_steps", "batches", "patience"):
         whole(key, value, 0 if default == 0 else 1)
-    elif isinstance(value, float) and not (
-        math.isfinite(value) and (value >= 0 or default is None or default < 0)
-    ):
+    elif isinstance(value, float) and not 0 <= value < math.inf:
         raise SettingError(f"{key} must be a number from 0 up, not {value!r}")
 
 

@@ -16,7 +16,7 @@ def euclidean_alignment(X: Floats) -> Floats:
     After it, their covariances average to the identity. Directions without signal, as an average
     reference leaves, are set to zero.
     """
-    R = sum(trial @ trial.T for trial in map(np.float64, X)) / (len(X) * X.shape[2])
+    R = sum(trial.astype(np.float64) @ trial.T for trial in X) / (len(X) * X.shape[2])
     values, vectors = np.linalg.eigh(R)
     live = values > 1e-10 * values[-1]
     root: Floats = vectors[:, live] / np.sqrt(values[live]) @ vectors[:, live].T

@@ -105,7 +105,7 @@ def run_trainer(
     try:
         trainer.fit(module, batches)
     finally:
-        module.trainer = None  # type: ignore[assignment]
+        module.trainer = None
     module.zero_grad()
     module.to(device).eval()
     shared.projected_seconds += (planned - steps) * pace.seconds_per_step()

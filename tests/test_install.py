@@ -1,4 +1,4 @@
-"""The package as users get it: from a wheel, an sdist or a git URL, and in a folder of their own."""
+"""The package as users get it: from a wheel, an sdist or a git URL, in a folder of their own."""
 
 import os
 import shutil

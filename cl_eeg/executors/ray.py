@@ -66,7 +66,8 @@ def _run(ray: Any, waiting: list[Task], settings: Settings, advanced: Advanced) 
             subject.fingerprint, ray.put(subject.load())
         )
 
-    failures, running = [], {}
+    failures: list[Outcome] = []
+    running: dict[Any, Task] = {}
     while waiting or running:
         while waiting and len(running) < 2 * max(1, ray.cluster_resources().get("CPU", 1)):
             task = waiting.pop(0)

@@ -2,4 +2,5 @@
 extends: avalanche
 settings:
   class_name: EWC
-  arguments: {ewc_lambda: 5000.0}
+  lr: 0.0001
+  arguments: {ewc_lambda: 50000000.0}

@@ -2,7 +2,8 @@
 extends: _network
 target: cl_eeg.strategies.ewc:EWC
 settings:
-  strength: 10000.0
+  lr: 0.0001
+  strength: 100000000.0  # the Fisher of a network that fits its few trials is tiny
   fisher_batch: 1
 search:
   strength: [100.0, 10000.0, 1000000.0, 100000000.0]

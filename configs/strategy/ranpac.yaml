@@ -3,6 +3,7 @@ extends: _network
 target: cl_eeg.strategies.ranpac:RanPAC
 settings:
   projections: 1000
-  ridge: 1.0
+  lr: 0.0001
+  ridge: 10.0
 search:
   ridge: [0.01, 0.1, 1.0, 10.0]

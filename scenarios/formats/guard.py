@@ -68,4 +68,4 @@ def reading(path: Path, kind: str) -> Iterator[list[warnings.WarningMessage]]:
 def need_extra(module: str, purpose: str) -> None:
     """Refuse, with the install command, if an optional dependency is missing."""
     if find_spec(module) is None:
-        raise DataError(f"{purpose} needs {module}; install it with: pip install 'cl-eeg[moabb]'")
+        raise DataError(f'{purpose} needs {module}: in the checkout, run pip install ".[moabb]"')

@@ -9,7 +9,7 @@ from cl_eeg.strategies.features.spectral import Array
 
 
 def log_covariance(X: Array, sfreq: float) -> Array:
-    """(trials, bands, channel pairs): the covariance families of ``riemann``, a row for each band."""
+    """(trials, bands, channel pairs): the covariance families of ``riemann``, a row a band."""
     features = riemann_features(X, sfreq)
     bands: dict[tuple[float, float], list[Array]] = {}
     for family in families(X.shape[1:], sfreq):

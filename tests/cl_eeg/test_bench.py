@@ -69,9 +69,10 @@ def test_lightning_logs_the_records_metrics_after_each_experience(finished):
 
 
 def test_a_cached_run_and_a_report_import_no_torch_and_print_no_chatter(finished):
+    out = f"out={finished[0]}"
     code = (
-        f"import sys; from cl_eeg.cli import main; main({['bench', *STREAM, f'out={finished[0]}']});"
-        f"main({['report', f'out={finished[0]}']}); sys.exit('torch' in sys.modules)"
+        f"import sys; from cl_eeg.cli import main; main({['bench', *STREAM, out]});"
+        f"main({['report', out]}); sys.exit('torch' in sys.modules)"
     )
     done = subprocess.run(
         [sys.executable, "-c", code], env=environment(), capture_output=True, text=True
@@ -135,7 +136,16 @@ def test_the_chosen_settings_are_the_ones_that_run(tmp_path):
     given = [f"strategy.bof.{key}={value}" for key, value in tuned["tuning"]["chosen"].items()]
     (direct,) = run_records(tmp_path / "direct", *cell, *given).values()
     assert (tuned["y_pred"], tuned["stored_bytes"]) == (direct["y_pred"], direct["stored_bytes"])
-    assert direct["tuning"] == {"method": "given", "given": ["codewords", "smoothing"]}
+
+
+def test_a_record_says_which_settings_are_not_the_defaults(tmp_path):
+    found = run_records(
+        tmp_path, *TINY, "subjects=[1]", "strategies=[bof,lwf]", "strategy.lwf.lr=1"
+    )
+    assert [record["tuning"] for record in found.values()] == [
+        {"method": "defaults", "given": []},
+        {"method": "given", "given": ["lr", "max_steps"]},
+    ]
 
 
 def test_a_dry_run_lists_the_cells_and_writes_nothing(tmp_path, capsys):

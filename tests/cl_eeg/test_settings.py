@@ -67,7 +67,7 @@ def test_a_nan(capsys, tmp_path):
 
 def test_a_class_too_small_to_split(capsys, tmp_path):
     X = np.random.default_rng(0).normal(size=(9, 2, 64))
-    message = refusal(capsys, tmp_path, *save_npz(tmp_path / "my.npz", X, list("abababab") + ["c"]))
+    message = refusal(capsys, tmp_path, *save_npz(tmp_path / "my.npz", X, list("ababababc")))
     assert "class 'c' of subject 1 is too small to split" in message
 
 

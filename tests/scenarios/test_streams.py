@@ -38,7 +38,7 @@ def test_few_shot_keeps_the_first_trials_of_the_new_class_and_all_others():
 
 
 def test_too_many_shots_and_too_few_classes_are_refused():
-    with pytest.raises(DataError, match="asks for 9 training trials of class 'a'.* has 8"):
+    with pytest.raises(DataError, match=r"asks for 9 training trials of class 'a'.* has 8"):
         make_streams(TRIALS, SPLIT, ORDER, {"name": "few_shot", "shots": [9]})
     with pytest.raises(DataError, match="too few for new_word"):
         make_streams(TRIALS, SPLIT, ORDER[:2], {"name": "new_word"})
@@ -50,7 +50,7 @@ def test_the_new_class_is_drawn_chosen_or_rotated():
     assert class_orders(TRIALS, {"new_class": "c", "rotate": False}, 0)[0][-1] == "c"
     assert class_orders(TRIALS, {"class_order": ORDER}, 0) == [ORDER]
     assert [order[-1] for order in class_orders(TRIALS, {"rotate": True}, 0)] == list("abcdefg")
-    with pytest.raises(DataError, match="'z' is not a class.*a, b, c"):
+    with pytest.raises(DataError, match=r"'z' is not a class.*a, b, c"):
         class_orders(TRIALS, {"new_class": "z", "rotate": False}, 0)
 
 

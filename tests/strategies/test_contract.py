@@ -1,6 +1,7 @@
 """Promises that hold for every registered strategy, and the check that users run on theirs."""
 
 import copy
+import itertools
 
 import numpy as np
 import pytest
@@ -80,9 +81,14 @@ class UsesTheTestSet(Means):
 
 
 class Unseeded(Means):
-    def learn(self, experience):
-        super().learn(experience)
-        self.means = [m + np.random.default_rng().normal(0, 9, m.shape) for m in self.means]
+    runs = itertools.count()
+
+    def setup_state(self):
+        super().setup_state()
+        self.favourite = next(self.runs) % 2
+
+    def predict(self, x):
+        return np.full(len(x), self.favourite)
 
 
 class HidesItsMemory(Means):
