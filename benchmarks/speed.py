@@ -46,7 +46,7 @@ DATA = ("dataset=sarmiento2021", "subjects=[1]", "seeds=[0]", "split=chronologic
 FIXED = ("features=psd", "backbone=conv", "jobs=1", "threads=1", "device=cpu")
 NETWORKS = {
     "quick": Setup("quick", epochs=30, batch_size=16, lr=0.001, memory=32, fused=False),
-    "paper": Setup("paper", epochs=6, batch_size=32, lr=0.0001, memory=32, fused=False),
+    "paper": Setup("paper", epochs=30, batch_size=32, lr=0.0001, memory=32, fused=False),
 }
 CASES = {
     "cell": (["lwf"], ["scenario=new_word"]),
@@ -177,22 +177,28 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("settings", nargs="*", metavar="key=value")
-    parser.add_argument("--network", choices=NETWORKS, default="quick")
-    parser.add_argument("--epochs", type=int, help="default: 30 for quick, 6 for paper")
+    parser.add_argument("--network", choices=NETWORKS, default="paper")
+    parser.add_argument("--epochs", type=int, help="default: 30")
+    parser.add_argument("--batch-size", type=int, help="default: 32 for paper, 16 for quick")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--fused", action="store_true", help="give Avalanche a fused Adam too")
     parser.add_argument("--only", choices=[*CASES, "step"], action="append")
     options = parser.parse_args()
-    if options.rounds < 1 or (options.epochs is not None and options.epochs < 1):
-        parser.error("--rounds and --epochs must be at least 1")
+    if any(n is not None and n < 1 for n in (options.rounds, options.epochs, options.batch_size)):
+        parser.error("--rounds, --epochs and --batch-size must be at least 1")
     setup = NETWORKS[options.network]
     setup = replace(setup, epochs=options.epochs or setup.epochs, fused=options.fused)
+    setup = replace(setup, batch_size=options.batch_size or setup.batch_size)
     data = [*DATA, *options.settings, *FIXED]
     print(*data, f"\n{setup}, medians of {options.rounds} round(s)", flush=True)
     try:
         with quiet(), warnings.catch_warnings(record=True), isolated(threads=1):
             for side in (ours, theirs):
-                side([*data, "scenario=new_word"], list(plain.STOCK), replace(setup, epochs=1))
+                side(
+                    [*data, "scenario=new_word"],
+                    list(plain.STOCK),
+                    replace(NETWORKS["quick"], epochs=1),
+                )
             for case in options.only or [*CASES, "step"]:
                 if case == "step":
                     steps(data, setup, options.rounds)

@@ -24,13 +24,14 @@ class DERpp(Replay):
     def loss(self, x: Tensor, y: Tensor, *more: Tensor) -> Tensor:
         if not self.old:
             return self.cross_entropy(x, y)
-        x1, _, z1 = self.buffer.sample(self.batch_size)
-        x2, y2, _ = self.buffer.sample(self.batch_size)
-        h, h1, h2 = self.network(torch.cat([x, x1, x2])).split([len(x), len(x1), len(x2)])
+        draws = torch.stack([self.buffer.draw(self.batch_size) for _ in range(2)])
+        rows, (first, second) = draws.unique(return_inverse=True)  # each goes through once
+        old_x, old_y, z = (tensor[rows] for tensor in self.buffer.tensors)
+        h, old_h = self.network(torch.cat([x, old_x])).split([len(x), len(rows)])
         return (
             F.cross_entropy(h[:, : self.seen], y)
-            + self.alpha * F.mse_loss(h1, z1)
-            + self.beta * F.cross_entropy(h2[:, : self.seen], y2)
+            + self.alpha * F.mse_loss(old_h[first], z[first])
+            + self.beta * F.cross_entropy(old_h[second, : self.seen], old_y[second])
         )
 
     def consolidate(self, x: Tensor, y: Tensor) -> None:

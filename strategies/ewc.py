@@ -2,10 +2,36 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import torch
 from torch import Tensor
 
 from cl_eeg.strategies.gradient import GradientStrategy
+
+
+class _Quadratic(torch.autograd.Function):
+    """sum_i F_i (theta_i - theta*_i)^2, and its gradient 2 F_i (theta_i - theta*_i).
+
+    Autograd would make six copies of a large layer for this, at every step. This works in pieces
+    that fit in the cache, and leaves the gradient in ``pull``, which every step reuses.
+    """
+
+    @staticmethod
+    def forward(
+        context: Any, theta: Tensor, fisher: Tensor, anchor: Tensor, pull: Tensor
+    ) -> Tensor:
+        total = theta.new_zeros(())
+        pieces = (tensor.reshape(-1).split(2**16) for tensor in (theta, fisher, anchor, pull))
+        for now, weight, then, out in zip(*pieces, strict=True):
+            shift = now - then
+            total += torch.mul(weight, shift, out=out) @ shift
+        context.pull = pull
+        return total
+
+    @staticmethod
+    def backward(context: Any, upstream: Tensor) -> tuple[Tensor | None, ...]:
+        return context.pull.mul_(2 * upstream), None, None, None
 
 
 class EWC(GradientStrategy):
@@ -23,15 +49,18 @@ class EWC(GradientStrategy):
         self.fisher: list[Tensor] = []
         self.anchor: list[Tensor] = []
         self.constant = 0.0
+        self.pull: list[Tensor] = []  # working memory, while it trains
 
     def loss(self, x: Tensor, y: Tensor, *more: Tensor) -> Tensor:
         if not self.old:
             return self.cross_entropy(x, y)
-        parts = zip(self.network.parameters(), self.fisher, self.anchor, strict=True)
-        penalty = sum((fisher * (theta - anchor) ** 2).sum() for theta, fisher, anchor in parts)
+        self.pull = self.pull or [theta.new_empty(theta.shape) for theta in self.anchor]
+        parts = zip(self.network.parameters(), self.fisher, self.anchor, self.pull, strict=True)
+        penalty = sum(_Quadratic.apply(*part) for part in parts)
         return self.cross_entropy(x, y) + self.strength / 2 * (penalty + self.constant)
 
     def consolidate(self, x: Tensor, y: Tensor) -> None:
+        self.pull = []
         weights = list(self.network.parameters())
         fishers = [torch.zeros_like(theta) for theta in weights]
         batches = list(zip(x.split(self.fisher_batch), y.split(self.fisher_batch), strict=True))

@@ -112,7 +112,7 @@ class GradientStrategy(Strategy, LightningModule):
             shared=self.context.shared,
         )
         del self._loss, self._rule
-        if not all(weights.isfinite().all() for weights in self.network.parameters()):
+        if not all(weights.sum().isfinite() for weights in self.network.parameters()):
             raise StrategyError(f"training diverged at lr={lr or self.lr}; lower it")
 
     def training_step(self, batch: Batch, batch_index: int) -> Tensor:

@@ -60,7 +60,11 @@ class Memory:
             return tensors
         return tuple(torch.cat(pair) for pair in zip(self.tensors, tensors, strict=True))
 
+    def draw(self, count: int) -> Tensor:
+        """The positions in ``tensors`` of up to ``count`` different examples, at random."""
+        return torch.randperm(len(self))[:count]
+
     def sample(self, count: int) -> Batch:
         """Up to ``count`` different examples, at random."""
-        rows = torch.randperm(len(self))[:count]
+        rows = self.draw(count)
         return tuple(tensor[rows] for tensor in self.tensors)

@@ -57,7 +57,7 @@ class Discriminant(ABC):
     @property
     def freedom(self) -> tuple[float, float, float]:
         """Degrees of freedom within and between classes, and the effective trials per class."""
-        n, classes = self.counts, np.count_nonzero(self.counts)
+        n, classes = self.counts, int(np.count_nonzero(self.counts))
         return n.sum() - classes, classes - 1, (n.sum() - n @ n / n.sum()) / (classes - 1)
 
     def signal(self, excess: Array) -> Array:

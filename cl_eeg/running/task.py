@@ -50,12 +50,12 @@ def isolated(threads: int) -> Iterator[None]:
 
 
 def pick_device(wanted: str) -> str:
-    """``auto`` is a CUDA GPU where there is one, then Apple's, then the CPU."""
+    """``auto`` is a CUDA GPU where there is one. Apple's lacks some operations, so it is opt-in."""
     present = {"cuda": torch.cuda.is_available(), "mps": torch.backends.mps.is_available()}
     usable = [name for name, found in present.items() if found] + ["cpu"]
     if wanted not in ("auto", *usable):
         raise SettingError(f"device={wanted} is not available. Choose from: {', '.join(usable)}")
-    return usable[0] if wanted == "auto" else wanted
+    return ("cuda" if present["cuda"] else "cpu") if wanted == "auto" else wanted
 
 
 def _workspace(task: Task, shared: Shared) -> Workspace:

@@ -166,3 +166,14 @@ def test_on_real_recordings_joint_is_above_chance_and_naive_forgets(real_data, t
     assert frame.accuracy_low["joint"] > frame.chance["joint"]
     assert frame.old_accuracy["naive"] < 0.1 < frame.forgetting["naive"]
     assert set(frame.verdict) == {"confounded"}
+
+
+def test_a_gpu_is_picked_where_there_is_one(monkeypatch):
+    from cl_eeg.running.task import pick_device
+
+    monkeypatch.setattr("torch.cuda.is_available", lambda: True)
+    assert (pick_device("auto"), pick_device("cpu")) == ("cuda", "cpu")
+    monkeypatch.setattr("torch.cuda.is_available", lambda: False)
+    assert pick_device("auto") == "cpu"
+    with pytest.raises(ValueError, match="device=cuda is not available"):
+        pick_device("cuda")

@@ -247,3 +247,15 @@ def test_calibration_adds_codewords_from_n_trials_and_pays_for_the_old_ones():
     assert (len(plain.codebook), len(calibrated.codebook)) == (8, 12)
     assert calibrated.bayes.class_count_[:3].tolist() == [8, 8, 2]
     assert calibrated.stored_bytes() > plain.stored_bytes() + blobs([0, 1]).x.nbytes
+
+
+def test_twin_anchored_stores_gaussians_and_draws_old_classes_from_them():
+    few, many = build("twin_anchored", noise=2.0), build("twin_anchored", noise=2.0)
+    few.learn(blobs([0, 1], 8))
+    many.learn(data := blobs([0, 1], 200))
+    assert few.stored_bytes() == many.stored_bytes()
+    x, y = many.tensors(data)
+    drawn = many.pseudo_trials(torch.zeros(4000, dtype=torch.long), x[y == 1], y[y == 1])
+    torch.testing.assert_close(drawn.mean(0), x[y == 0].mean(0), atol=0.15, rtol=0)
+    expected = x[y == 1].var(0) + 2.0**2 * (3 * x[y == 0].var(0) + x[y == 1].var(0)) / 4
+    torch.testing.assert_close(drawn.var(0), expected, atol=0, rtol=0.12)

@@ -1,0 +1,52 @@
+"""How the twin network depends on what its paper leaves open.
+
+    python benchmarks/twin_sensitivity.py dataset=sarmiento2021
+
+It takes the settings of ``bench``, and scores validation trials. No test trial is read.
+"""
+
+import sys
+from collections import defaultdict
+from statistics import fmean
+
+from cl_eeg.leaderboard.metrics import score
+from cl_eeg.plan import make_plan
+from cl_eeg.quiet import quiet
+from cl_eeg.settings import compose
+
+LATER_NETWORKS = [
+    ("copy", "sgd", 0.0001),
+    ("copy", "sgd", 0.001),
+    ("copy", "sgd", 0.01),
+    ("copy", "adam", 0.0001),
+    ("fresh", "sgd", 0.001),
+    ("fresh", "adam", 0.0001),
+]
+
+
+def main(overrides: list[str]) -> None:
+    from cl_eeg.running.learner import run_stream
+    from cl_eeg.running.task import isolated
+    from cl_eeg.running.workspace import Workspace
+
+    scores = defaultdict(list)
+    for task in make_plan(compose(["strategies=[twin]", "split=validation", *overrides])).tasks:
+        space, (cell,) = Workspace(task.subject.load(), task.seed), task.cells
+        for later in LATER_NETWORKS:
+            given = dict(zip(("later_start", "later_optimizer", "later_lr"), later, strict=True))
+            with isolated(threads=1):
+                steps = run_stream(space, cell.spec, cell.spec.settings | given, cell.stream)
+                said = [learner.predict(cell.stream.test) for learner in steps]
+            scored = score(cell.stream.experiences, cell.known["y_true"], said, said)
+            scores[later].append(scored["metrics"])
+    print("| Later network | Accuracy | Old | New |\n| --- | --- | --- | --- |")
+    for (start, optimizer, lr), rows in scores.items():
+        means = (
+            fmean(r[key] for r in rows) for key in ("accuracy", "old_accuracy", "new_accuracy")
+        )
+        print(f"| {start}, {optimizer} at {lr} |", " | ".join(f"{m:.2f}" for m in means), "|")
+
+
+if __name__ == "__main__":
+    with quiet():
+        main(sys.argv[1:])
