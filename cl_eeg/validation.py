@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from importlib.util import find_spec
 from typing import Any
 
 from cl_eeg.scenarios.splits import SPLITS
@@ -55,6 +56,39 @@ def check_bench(settings: Settings) -> None:
         positive("window", settings["window"])
     _check_budget(settings["budget"])
     _check_scenario(settings["scenario"])
+
+
+def check_range(key: str, value: Any, default: Any) -> None:
+    """Refuse a value that a built-in strategy's setting cannot take."""
+    name = key.rpartition(".")[2]
+    if value is None:
+        if default is not None and name not in ("window", "max_steps", "batches", "patience"):
+            raise SettingError(f"{key} must be like {default!r}, not null")
+    elif name in ("lr", "later_lr", "memory", "window", "temperature"):
+        positive(key, value)
+    elif type(default) is int or name in ("max_steps", "batches", "patience"):
+        whole(key, value, 0 if default == 0 else 1)
+    elif isinstance(value, float) and not 0 <= value < math.inf:
+        raise SettingError(f"{key} must be a number from 0 up, not {value!r}")
+
+
+def check_pairing(name: str, settings: Settings, config: Settings) -> None:
+    """Refuse features that the strategy or its backbone cannot take."""
+    features, backbone = settings["features"], settings.get("backbone")
+    one_of(f"features for {name}", features, config.get("accepts", FEATURES))
+    if backbone is not None:
+        one_of(f"backbone for {name}", backbone, config.get("backbones", BACKBONES))
+        layouts = BACKBONES[backbone].layouts
+        if FEATURES[features].layout not in layouts:
+            fitting = ", ".join(key for key, kind in FEATURES.items() if kind.layout in layouts)
+            raise SettingError(
+                f"{name}: backbone={backbone} cannot take features={features}. It takes: {fitting}"
+            )
+        if (extra := BACKBONES[backbone].extra) and not find_spec(extra):
+            raise SettingError(
+                f"backbone={backbone} needs {extra}: in the cl_eeg checkout, "
+                f'run pip install ".[{extra}]"'
+            )
 
 
 def _check_budget(budget: Settings) -> None:

@@ -98,7 +98,7 @@ class Strategy(ABC):
 
     def __init__(self, context: Context, **settings: Any) -> None:
         super().__init__()
-        self.context = context
+        self.context, self.given_settings = context, settings
         for name, value in settings.items():
             setattr(self, name, value)
         self.setup_state()

@@ -141,6 +141,8 @@ class GradientStrategy(Strategy, LightningModule):
         self._start(sources)
         x, y = self.tensors(sources)
         how = f"{self.pretrain_on.__module__}:{self.pretrain_on.__qualname__}"
+        if not type(self).__module__.startswith("cl_eeg."):  # any of its steps may differ
+            how = f"{type(self)} {self.given_settings}"
         self.origin = self._train(how, sources, lambda: self.pretrain_on(x, y))
 
     def pretrain_on(self, x: Tensor, y: Tensor) -> None:

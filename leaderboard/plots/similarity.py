@@ -28,7 +28,7 @@ def mds(row: Row) -> Plot | None:
         centres.append((own[:, 0].mean(), own[:, 1].mean(), wrapped(name), look(index)))
     axes.locator_params(nbins=5)
     label_points(axes, centres)
-    caption = f"Classical MDS of the trials as {row.label} embeds them, for subject {subject}."
+    caption = f"Classical MDS of subject {subject}'s training trials, as {row.label} embeds them."
     return Plot("mds", caption, axes)
 
 

@@ -177,3 +177,14 @@ def test_a_gpu_is_picked_where_there_is_one(monkeypatch):
     assert pick_device("auto") == "cpu"
     with pytest.raises(ValueError, match="device=cuda is not available"):
         pick_device("cuda")
+
+
+def test_a_users_strategy_never_gets_anothers_pretraining(tmp_path):
+    class Backwards(cl_eeg.GradientStrategy):
+        def cross_entropy(self, x, y):
+            return -super().cross_entropy(x, y)
+
+    run = (*TINY, "subjects=[1]", "scenario=new_subject", "scenario.shots=[2]")
+    (alone,) = run_records(tmp_path / "alone", *run, strategies=[Backwards]).values()
+    mine, naive = run_records(tmp_path / "both", *run, strategies=["naive", Backwards]).values()
+    assert mine["transfer"] == alone["transfer"] != naive["transfer"]
