@@ -57,7 +57,8 @@ def _load_module(where: str, folder: Path) -> ModuleType:
     if path is not None and not path.is_file():
         raise SettingError(f"strategies: there is no file {path}")
     if (beside := str(path.parent if path else folder)) not in sys.path:
-        sys.path.append(beside)
+        # A package of theirs comes first, as with `python -m`. A file's neighbours shadow nothing.
+        sys.path.insert(len(sys.path) if path else 0, beside)
     try:
         return _run_file(path) if path else import_module(where)
     except Exception as error:

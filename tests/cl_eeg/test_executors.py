@@ -126,6 +126,7 @@ def test_a_cell_that_kills_its_worker_fails_alone(tmp_path, serial, capsys):
 
 def test_ray_on_two_nodes_survives_a_killed_worker(tmp_path, serial, monkeypatch):
     monkeypatch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")  # Ray then binds to loopback only
+    monkeypatch.setenv("RAY_worker_niceness", "0")  # or the other tests starve its workers
     monkeypatch.setenv("PYTHONPATH", environment()["PYTHONPATH"])
     from ray._private.node import Node
     from ray.cluster_utils import Cluster
