@@ -73,7 +73,7 @@ def records(folder: Path) -> None:
 
 CASES: dict[str, Callable[[Path], None]] = {
     "start": start,
-    "jobs": lambda folder: pair(folder, "jobs", (1, 2), "dataset.n_subjects=24"),
+    "jobs": lambda folder: pair(folder, "jobs", (1, 2), "dataset.n_subjects=12"),
     "trials": lambda folder: pair(folder, "dataset.trials_per_class", (30, 300), *FEW),
     "subjects": lambda folder: pair(folder, "dataset.n_subjects", (2, 20), *FEW),
     "channels": channels,
