@@ -6,6 +6,7 @@ A ``python`` block whose first line is ``# NAME.py`` is saved under that name. A
 
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -46,3 +47,8 @@ def test_the_pages_code_runs(page, tmp_path):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_findings_table_follows_from_the_leaderboard():
+    table = runpy.run_path(ROOT / "benchmarks/findings.py")["table"](ROOT / "leaderboard")
+    assert table in (ROOT / "docs/findings.md").read_text()

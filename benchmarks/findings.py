@@ -1,0 +1,61 @@
+"""The table of docs/findings.md, from the published leaderboard.
+
+    python benchmarks/findings.py
+
+Each line is a two-sided t-test over subjects, of a score or of a paired difference, against zero.
+Holm's correction is over all lines.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from cl_eeg.leaderboard import stats
+from cl_eeg.leaderboard.board.standings import read_board
+
+EACH, ONCE = "sarmiento2021-each-vowel-new", "sarmiento2021-new-word"
+# protocol, features, score, strategy, and the strategy whose score is subtracted
+QUESTIONS = [
+    (EACH, "psd", "forgetting", "twin", None),
+    (EACH, "psd", "accuracy", "twin", "ncm"),
+    (EACH, "psd", "new_accuracy", "twin", "ncm"),
+    (ONCE, "moments", "forgetting", "siamese", None),
+    (ONCE, "raw", "forgetting", "bof", None),
+    (ONCE, "raw", "intransigence", "bof", None),
+    *(
+        (EACH, features, score, "twin_anchored", other)
+        for features in ("psd", "logcov")
+        for score, other in (("accuracy", "twin"), ("accuracy", "ncm"), ("new_accuracy", "ncm"))
+    ),
+]
+
+
+def table(board: Path) -> str:
+    """The tests as Markdown."""
+    standings, _ = read_board(board)
+    rows = {
+        (standing.name, row.features, row.strategy): row
+        for standing in standings
+        for row in standing.benchmark.rankings[0].rows
+    }
+    samples = []
+    for protocol, features, score, first, second in QUESTIONS:
+        own = rows[protocol, features, first].by_subject(score)
+        less = rows[protocol, features, second].by_subject(score) if second else {}
+        samples.append(np.array([own[subject] - less.get(subject, 0) for subject in own]))
+    lines = ["| Strategy | Features | Score | Mean | 95% interval | p |", "| --- " * 6 + "|"]
+    corrected = stats.holm([stats.t_test(sample) for sample in samples])
+    for question, sample, p in zip(QUESTIONS, samples, corrected, strict=True):
+        _, features, score, first, second = question
+        low, high = stats.t_interval(sample)
+        name = f"`{first}`" + (f" − `{second}`" if second else "")
+        lines.append(
+            f"| {name} | `{features}` | `{score}` | {sample.mean():+.3f} "
+            f"| {low:+.3f} to {high:+.3f} | {'<0.001' if p < 0.001 else f'{p:.3f}'} |"
+        )
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    print(table(Path(sys.argv[1] if sys.argv[1:] else "leaderboard")))
