@@ -32,6 +32,7 @@ import torch
 from parity import METHODS
 from plain_avalanche import Setup
 from sklearn.metrics import balanced_accuracy_score as recall
+from torch.optim.optimizer import register_optimizer_step_post_hook
 
 import cl_eeg
 from cl_eeg import pipeline
@@ -44,9 +45,12 @@ from cl_eeg.strategies.network import Network
 
 DATA = ("dataset=sarmiento2021", "subjects=[1]", "seeds=[0]", "split=chronological")
 FIXED = ("features=psd", "backbone=conv", "jobs=1", "threads=1", "device=cpu")
-NETWORKS = {
-    "quick": Setup("quick", epochs=30, batch_size=16, lr=0.001, memory=32, fused=False),
+# The twin paper's network at its 40 batches an epoch, and at the batch size of budget=paper, both
+# cut short of their 100 epochs; and budget=quick.
+SETUPS = {
+    "twin": Setup("paper", epochs=5, batch_size=2, lr=0.0001, memory=32, fused=False),
     "paper": Setup("paper", epochs=30, batch_size=32, lr=0.0001, memory=32, fused=False),
+    "quick": Setup("quick", epochs=30, batch_size=16, lr=0.001, memory=32, fused=False),
 }
 CASES = {
     "cell": (["lwf"], ["scenario=new_word"]),
@@ -88,6 +92,13 @@ def clocked(owner: Any, name: str) -> Iterator[list[float]]:
         yield seconds
 
 
+def counted(run: Callable[..., Any], *arguments: Any) -> tuple[Any, int]:
+    """What ``run`` returns, and how many optimiser steps it took."""
+    taken = []
+    with register_optimizer_step_post_hook(lambda *_: taken.append(1)):
+        return run(*arguments), len(taken)
+
+
 def ours(data: list[str], methods: list[str], setup: Setup) -> tuple[list[float], list[float]]:
     """The final accuracy of every cell and of its reference, from a run into a fresh folder."""
     budget = {key: getattr(setup, key) for key in ("epochs", "batch_size", "lr")}
@@ -115,13 +126,14 @@ def compare(case: str, data: list[str], setup: Setup, rounds: int) -> None:
     """Time whole runs."""
     methods, scenario = CASES[case]
     runs = {"ours": ours, "Avalanche": theirs}
-    sides = {name: partial(run, [*data, *scenario], methods, setup) for name, run in runs.items()}
+    work = [*data, *scenario], methods, setup
+    sides = {name: partial(counted, run, *work) for name, run in runs.items()}
     with clocked(Selection, "audit") as audit, clocked(pipeline, "write_report") as report:
         seconds, results = alternate(dict(sides), rounds)
     print(f"\n{case}: {' '.join(scenario)} strategies={methods}")
-    for name, (cells, references) in results.items():
+    for name, ((cells, references), taken) in results.items():
         print(
-            f"  {name:10} {median(seconds[name]):7.2f} s, {len(cells)} cell(s), "
+            f"  {name:10} {median(seconds[name]):7.2f} s, {len(cells)} cell(s), {taken} steps, "
             f"accuracy {mean(cells):.3f}, of the references {mean(references):.3f}"
         )
     print(f"  Avalanche / ours: {ratio(seconds['Avalanche'], seconds['ours'])}")
@@ -177,16 +189,16 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("settings", nargs="*", metavar="key=value")
-    parser.add_argument("--network", choices=NETWORKS, default="paper")
-    parser.add_argument("--epochs", type=int, help="default: 30")
-    parser.add_argument("--batch-size", type=int, help="default: 32 for paper, 16 for quick")
+    parser.add_argument("--setup", choices=SETUPS, default="twin")
+    parser.add_argument("--epochs", type=int, help="default: the setup's")
+    parser.add_argument("--batch-size", type=int, help="default: the setup's")
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--fused", action="store_true", help="give Avalanche a fused Adam too")
     parser.add_argument("--only", choices=[*CASES, "step"], action="append")
     options = parser.parse_args()
     if any(n is not None and n < 1 for n in (options.rounds, options.epochs, options.batch_size)):
         parser.error("--rounds, --epochs and --batch-size must be at least 1")
-    setup = NETWORKS[options.network]
+    setup = SETUPS[options.setup]
     setup = replace(setup, epochs=options.epochs or setup.epochs, fused=options.fused)
     setup = replace(setup, batch_size=options.batch_size or setup.batch_size)
     data = [*DATA, *options.settings, *FIXED]
@@ -197,7 +209,7 @@ def main() -> None:
                 side(
                     [*data, "scenario=new_word"],
                     list(plain.STOCK),
-                    replace(NETWORKS["quick"], epochs=1),
+                    replace(SETUPS["quick"], epochs=1),
                 )
             for case in options.only or [*CASES, "step"]:
                 if case == "step":

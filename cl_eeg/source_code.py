@@ -10,6 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
+_INSTALLED = Path(sysconfig.get_path("purelib"))
 _RUNNER = ("cl_eeg.running.learner", "cl_eeg.running.tuning", "cl_eeg.running.workspace")
 _OURS = ("cl_eeg.strategies.", *_RUNNER)
 
@@ -42,8 +43,7 @@ def code_digest(modules: Iterable[str], user_files: Iterable[tuple[Path, str]] =
 
 def _is_users(root: Path, importer: str, name: str) -> bool:
     top, other = importer.partition(".")[0], name.partition(".")[0]
-    installed = root == Path(sysconfig.get_path("purelib"))
-    return "cl_eeg" not in (top, other) and (top == other or not installed)
+    return "cl_eeg" not in (top, other) and (top == other or root != _INSTALLED)
 
 
 def _locate(root: Path, module: str) -> Path | None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -124,6 +124,11 @@ class Strategy(ABC):
     def stored_bytes(self) -> int:
         """The size of every array, tensor and fitted model that the strategy holds."""
         return bytes_held(self, skip=self.context)
+
+    @classmethod
+    def reference_key(cls, settings: Mapping[str, Any]) -> Hashable:
+        """Equal for strategies that predict alike after a first experience. None shares nothing."""
+        return None
 
     def analyses(self) -> dict[str, Any]:
         """Extra findings for the record, as JSON values."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import zlib
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, ClassVar
 
@@ -60,6 +60,14 @@ class GradientStrategy(Strategy, LightningModule):
     has_learned = False
     origin: Hashable = None  # names the pretraining, if there was one
 
+    @classmethod
+    def reference_key(cls, settings: Mapping[str, Any]) -> Hashable:
+        """Our methods that share a first fit, and answer with its logits, share a reference too."""
+        name = vars(cls).get("first_fit")
+        if name and cls.__module__.startswith("cl_eeg.") and cls.scores is GradientStrategy.scores:
+            return name, *(settings[key] for key in (*cls.fit_settings, "align", "window"))
+        return None
+
     def examples(self, x: Tensor, y: Tensor) -> Batch:
         """The tensors to draw batches from. ``loss`` gets a batch of each."""
         return x, y
@@ -114,6 +122,12 @@ class GradientStrategy(Strategy, LightningModule):
         del self._loss, self._rule
         if not all(weights.sum().isfinite() for weights in self.network.parameters()):
             raise StrategyError(f"training diverged at lr={lr or self.lr}; lower it")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name == "_current_fx_name":  # Lightning sets it 40 times a step, and Module's is slow
+            self.__dict__[name] = value
+        else:
+            super().__setattr__(name, value)
 
     def training_step(self, batch: Batch, batch_index: int) -> Tensor:
         return self._loss(*batch)

@@ -9,13 +9,11 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-import numpy as np
-
 from cl_eeg import __version__
 from cl_eeg.cells import Cell, Outcome
 from cl_eeg.leaderboard.metrics import score, score_sources
 from cl_eeg.leaderboard.record import FORMAT_VERSION, Transfer
-from cl_eeg.running.learner import Learner, run_stream
+from cl_eeg.running.learner import Learner, reference, run_stream
 from cl_eeg.running.tracking import Tracker
 from cl_eeg.running.tuning import choose
 from cl_eeg.running.workspace import Workspace
@@ -34,10 +32,9 @@ def run_cell(space: Workspace, cell: Cell) -> Outcome:
         tracker = Tracker(stream, Path(folder))
         for step, learner in enumerate(run_stream(space, spec, settings, stream)):
             y_pred.append(learner.predict(stream.test))
-            if step:  # the same method, trained once on all the trials so far
-                so_far = np.concatenate(space.steps(stream)[: step + 1])
-                reference = Learner(space, spec, settings, stream, so_far).predict(stream.test)
-            reference_pred.append(reference if step else y_pred[0])
+            reference_pred.append(
+                reference(space, spec, settings, stream, step) if step else y_pred[0]
+            )
             tracker.log(y_pred[-1], reference_pred[-1], y_true)
         log = tracker.text()
     scores = score(stream.experiences, y_true, y_pred, reference_pred)

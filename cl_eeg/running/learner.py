@@ -127,3 +127,19 @@ def run_stream(
     for rows in later:
         learner.learn(rows)
         yield learner
+
+
+def reference(
+    space: Workspace, spec: Spec, settings: Settings, stream: Stream, step: int
+) -> list[str | None]:
+    """The test predictions of the same method, trained once on all the trials up to ``step``."""
+    so_far = np.concatenate(space.steps(stream)[: step + 1])
+
+    def predict() -> list[str | None]:
+        return Learner(space, spec, settings, stream, so_far).predict(stream.test)
+
+    alike = None if space.source_subjects else spec.load().reference_key(settings)
+    if alike is None:
+        return predict()
+    key = "reference", alike, so_far.tobytes(), stream.test.tobytes(), tuple(stream.classes)
+    return space.shared.once(key, predict)

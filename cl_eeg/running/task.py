@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import traceback
 from collections.abc import Iterator
@@ -21,6 +22,7 @@ from cl_eeg.settings import SettingError
 from cl_eeg.strategies.errors import StrategyError
 from cl_eeg.strategies.shared import Shared
 
+_ASK_NVML = "PYTORCH_NVML_BASED_CUDA_CHECK"
 _last_subject: dict[str, tuple[Any, Any]] = {}  # by fingerprint: its trials and its features
 
 
@@ -39,14 +41,20 @@ def forget_subject() -> None:
 
 @contextmanager
 def isolated(threads: int) -> Iterator[None]:
-    """Fix the thread count, on which the last digits depend, and restore the caller's state."""
-    before = torch.get_num_threads()
+    """Fix the thread count, on which the last digits depend, and restore the caller's state.
+
+    Importing Lightning makes torch ask NVML for a GPU. Without one the answer is never cached, and
+    every optimiser step would ask again.
+    """
+    before, by_nvml = torch.get_num_threads(), os.environ.pop(_ASK_NVML, None)
     torch.set_num_threads(threads)
     try:
         with threadpool_limits(threads), isolate_rng(include_cuda=False):
             yield
     finally:
         torch.set_num_threads(before)
+        if by_nvml is not None:
+            os.environ[_ASK_NVML] = by_nvml
 
 
 def pick_device(wanted: str) -> str:
