@@ -47,6 +47,6 @@ for features in psd logcov; do
     'strategies=[ncm,twin,twin_anchored]'
 done
 protocol sarmiento2021-paper-budget true "Imagined vowels: four, then one, at the papers' sizes" \
-  dataset=sarmiento2021 'subjects=[1,2]' scenario=new_word budget=paper \
+  "${SARMIENTO[@]}" scenario=new_word budget=paper \
   'strategies=[twin,ncm,siamese,bof,lwf,icarl]'
 python -m cl_eeg leaderboard build "path=$BOARD"

@@ -108,7 +108,7 @@ def _legend(ranking: Ranking, headings: list[str]) -> str:
         unit = "Intervals are over subjects."
     meanings = "; ".join(f"{name}: {_MEANINGS[name]}" for name in headings if name in _MEANINGS)
     return (
-        f"{unit} Rank is the range of places that the data allows: overlapping ranges are ties "
+        f"{unit} Rank is the range of places that the data allows, so a range means ties "
         f"(paired t-tests, Holm, {ALPHA:.0%}). "
         "An accuracy in parentheses is not shown to be above chance. "
         + (f"{meanings}." if meanings else "")

@@ -28,6 +28,15 @@ def _assignment(name: str, value: Any) -> str:
     return f"{name.removeprefix('strategy.').removesuffix('.name')}={value}"
 
 
+def _code_was_edited(variants: Collection[dict[str, Any]]) -> bool:
+    """The digest covers the code of the features and backbone, so it differs wherever they do."""
+    built = {
+        (own.get("strategy.features"), own.get("strategy.backbone"), own.get("code"))
+        for own in variants
+    }
+    return len(built) > len({parts[:2] for parts in built})
+
+
 def tell_apart(documents: Collection[str]) -> dict[str, str]:
     """A distinct label for each distinct JSON document of settings; empty for a lone one."""
     flat = {document: flatten(json.loads(document)) for document in sorted(set(documents))}
@@ -36,6 +45,8 @@ def tell_apart(documents: Collection[str]) -> dict[str, str]:
         for name in sorted({name for settings in flat.values() for name in settings})
         if len({repr(settings.get(name, _ABSENT)) for settings in flat.values()}) > 1
     ]
+    if "code" in differing and not _code_was_edited(flat.values()):
+        differing.remove("code")
     labels: dict[str, str] = {}
     for number, (document, settings) in enumerate(flat.items(), 1):
         label = ", ".join(_assignment(n, settings[n]) for n in differing if n in settings)

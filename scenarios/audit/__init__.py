@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
-from cl_eeg.scenarios.audit.findings import cached_findings, examine
+from cl_eeg.scenarios.audit.findings import cached_findings
 from cl_eeg.scenarios.audit.verdict import judge
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.prepared import Prepared
-from cl_eeg.scenarios.trials import Trials
 
 FORMAT_VERSION = 1
 
@@ -24,8 +23,3 @@ def audit_subjects(prepared: Iterable[Prepared]) -> dict[str, Any]:
         raise DataError("there is nothing to audit: subjects is empty")
     about = {"subjects": list(findings), "fingerprints": fingerprints}
     return {"format_version": FORMAT_VERSION, **about, **judge(findings)}
-
-
-def audit_trials(trials: Trials) -> dict[str, Any]:
-    """The ``verdict``, ``summary`` and ``checks`` of one subject's trials in memory, uncached."""
-    return judge({trials.subject: examine(trials)})

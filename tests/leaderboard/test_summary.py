@@ -47,6 +47,15 @@ def test_different_runs_are_never_averaged(tmp_path, change, variants, ranked_to
     assert frame["rank_worst"].max() == (2 if ranked_together else 1)
 
 
+def test_another_backbone_is_not_called_other_code(tmp_path):
+    runs = [
+        sweep(skills={"twin": 0.5}, options={"backbone": name}, code=f"{name} code")
+        for name in ("conv", "mlp")
+    ]
+    frame = summary_of(tmp_path, runs[0] + runs[1])
+    assert set(frame["variant"]) == {"backbone=conv", "backbone=mlp"}
+
+
 @pytest.mark.parametrize(
     ("audited", "change", "shown"),
     [

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cl_eeg.scenarios.audit import audit_subjects, audit_trials, findings
+from cl_eeg.scenarios.audit import audit_subjects, findings
 from cl_eeg.scenarios.audit.verdict import judge
 from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.datasets.simulated import Simulated
@@ -23,6 +23,10 @@ SMALL = {"n_classes": 3, "trials_per_class": 20, "duration": 1, "drift": 1}
 
 def simulated(**options):
     return Simulated(**SMALL | options).read("1")
+
+
+def audit_trials(trials):
+    return judge({trials.subject: findings.examine(trials)})
 
 
 def checks(audit):
