@@ -64,7 +64,7 @@ def _order(found: BySubject) -> Outcome:
         return "unknown", evidence, values
     p = min(1.0, len(found) * min(one["p"] for one in found.values()))
     evidence = (
-        f"Classes are spread over the recording at least as evenly as by a shuffle ({_p(p)}): "
+        f"Classes are not significantly more clustered in time than in a shuffle ({_p(p)}): "
         f"{_repeats(list(found.values()))}."
     )
     return "passed", evidence, values
