@@ -15,12 +15,16 @@ from cl_eeg.leaderboard import stats
 from cl_eeg.leaderboard.board.standings import read_board
 
 EACH, ONCE = "sarmiento2021-each-vowel-new", "sarmiento2021-new-word"
+PAPER = "sarmiento2021-paper-budget"
 # protocol, features, score, strategy, and the strategy whose score is subtracted
 QUESTIONS = [
-    (EACH, "psd", "forgetting", "twin", None),
-    (EACH, "psd", "accuracy", "twin", "ncm"),
-    (EACH, "psd", "new_accuracy", "twin", "ncm"),
+    *(
+        (protocol, "psd", score, "twin", other)
+        for protocol in (EACH, PAPER)
+        for score, other in (("forgetting", None), ("accuracy", "ncm"), ("new_accuracy", "ncm"))
+    ),
     (ONCE, "moments", "forgetting", "siamese", None),
+    (PAPER, "moments", "forgetting", "siamese", None),
     (ONCE, "raw", "forgetting", "bof", None),
     (ONCE, "raw", "intransigence", "bof", None),
     *(
@@ -44,14 +48,16 @@ def table(board: Path) -> str:
         own = rows[protocol, features, first].by_subject(score)
         less = rows[protocol, features, second].by_subject(score) if second else {}
         samples.append(np.array([own[subject] - less.get(subject, 0) for subject in own]))
-    lines = ["| Strategy | Features | Score | Mean | 95% interval | p |", "| --- " * 6 + "|"]
+    lines = ["| Strategy | Budget | Features | Score | Mean | 95% interval | p |"]
+    lines.append("| --- " * 7 + "|")
     corrected = stats.holm([stats.t_test(sample) for sample in samples])
     for question, sample, p in zip(QUESTIONS, samples, corrected, strict=True):
-        _, features, score, first, second = question
+        protocol, features, score, first, second = question
+        budget = "paper" if protocol == PAPER else "quick"
         low, high = stats.t_interval(sample)
         name = f"`{first}`" + (f" − `{second}`" if second else "")
         lines.append(
-            f"| {name} | `{features}` | `{score}` | {sample.mean():+.3f} "
+            f"| {name} | {budget} | `{features}` | `{score}` | {sample.mean():+.3f} "
             f"| {low:+.3f} to {high:+.3f} | {'<0.001' if p < 0.001 else f'{p:.3f}'} |"
         )
     return "\n".join(lines)

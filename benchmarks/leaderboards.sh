@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Run the published protocols into $RUNS, and add the results to $BOARD.
 #
-#   BOARD=/tmp/board bash benchmarks/leaderboards.sh [PROTOCOL ...]
+#   BOARD=my-board bash benchmarks/leaderboards.sh [PROTOCOL ...]
 #
 # Stop it at any time: the same command goes on. areeg_words must be fetched by hand first.
 set -euo pipefail
@@ -47,6 +47,6 @@ for features in psd logcov; do
     'strategies=[ncm,twin,twin_anchored]'
 done
 protocol sarmiento2021-paper-budget true "Imagined vowels: four, then one, at the papers' sizes" \
-  "${SARMIENTO[@]}" scenario=new_word budget=paper \
+  dataset=sarmiento2021 'subjects=[1,2,3,4,5,6,7,8,9,10,11,12]' scenario=new_word budget=paper \
   'strategies=[twin,ncm,siamese,bof,lwf,icarl]'
 python -m cl_eeg leaderboard build "path=$BOARD"
