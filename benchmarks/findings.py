@@ -38,6 +38,7 @@ QUESTIONS = [
 def table(board: Path) -> str:
     """The tests as Markdown."""
     standings, _ = read_board(board)
+    budgets = {standing.name: standing.benchmark.settings["budget"] for standing in standings}
     rows = {
         (standing.name, row.features, row.strategy): row
         for standing in standings
@@ -45,19 +46,20 @@ def table(board: Path) -> str:
     }
     samples = []
     for protocol, features, score, first, second in QUESTIONS:
-        own = rows[protocol, features, first].by_subject(score)
-        less = rows[protocol, features, second].by_subject(score) if second else {}
-        samples.append(np.array([own[subject] - less.get(subject, 0) for subject in own]))
+        row = rows[protocol, features, first]
+        if second:
+            samples.append(row.subject_differences(rows[protocol, features, second], score))
+        else:
+            samples.append(np.array(list(row.by_subject(score).values())))
     lines = ["| Strategy | Budget | Features | Score | Mean | 95% interval | p |"]
     lines.append("| --- " * 7 + "|")
     corrected = stats.holm([stats.t_test(sample) for sample in samples])
     for question, sample, p in zip(QUESTIONS, samples, corrected, strict=True):
         protocol, features, score, first, second = question
-        budget = "paper" if protocol == PAPER else "quick"
         low, high = stats.t_interval(sample)
         name = f"`{first}`" + (f" − `{second}`" if second else "")
         lines.append(
-            f"| {name} | {budget} | `{features}` | `{score}` | {sample.mean():+.3f} "
+            f"| {name} | {budgets[protocol]} | `{features}` | `{score}` | {sample.mean():+.3f} "
             f"| {low:+.3f} to {high:+.3f} | {'<0.001' if p < 0.001 else f'{p:.3f}'} |"
         )
     return "\n".join(lines)

@@ -131,9 +131,9 @@ class Row:
         excess = [value - chance[subject] for subject, value in self.by_subject().items()]
         return stats.t_test(np.array(excess), greater=True)
 
-    def subject_differences(self, other: Row) -> np.ndarray:
-        """This row's accuracy minus the other's, for each subject that both have."""
-        ours, theirs = self.by_subject(), other.by_subject()
+    def subject_differences(self, other: Row, score: str = "accuracy") -> np.ndarray:
+        """This row's score minus the other's, for each subject that both have."""
+        ours, theirs = self.by_subject(score), other.by_subject(score)
         return np.array([ours[subject] - theirs[subject] for subject in ours if subject in theirs])
 
     def trial_differences(self, other: Row) -> np.ndarray:
