@@ -29,7 +29,7 @@ from unittest.mock import patch
 
 import plain_avalanche as plain
 import torch
-from against_release import RELEASED, ROOT, check_out
+from against_release import RELEASES, ROOT, check_out
 
 import cl_eeg
 from cl_eeg.console.quiet import quiet
@@ -178,9 +178,9 @@ def peaks(*runs: tuple[Path, tuple[str, ...]]) -> list[float]:
 
 def memory(rounds: int) -> Iterator[Line]:
     with tempfile.TemporaryDirectory() as scratch:
-        now, then = peaks((ROOT, ()), (check_out(RELEASED, Path(scratch, "release")), ()))
+        now, then = peaks((ROOT, ()), (check_out(RELEASES[0], Path(scratch, "release")), ()))
     yield (
-        f"peak memory of a default `bench`: ours over {RELEASED}'s",
+        f"peak memory of a default `bench`: ours over {RELEASES[0]}'s",
         ratio([now], [then]),
         "1x at most",
     )

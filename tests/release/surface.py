@@ -6,7 +6,10 @@ import json
 from contextlib import suppress
 from itertools import product
 
+from lightning.pytorch import LightningModule
+
 import cl_eeg
+import cl_eeg.strategies
 from cl_eeg.cli import COMMANDS
 from cl_eeg.common import flatten
 from cl_eeg.leaderboard.records.record import Record
@@ -18,11 +21,16 @@ from cl_eeg.strategies.features import FEATURES
 
 MEMBERS = {
     "Strategy": "setup_state learn predict stored_bytes features pretrain uses_sources context "
-    "analyses",
+    "analyses search returning_classes examples_used row_caveats settings_file",
     "GradientStrategy": "examples loss train_on consolidate scores cross_entropy embed network "
-    "seen old fit",
-    "Experience": "x y group classes",
-    "Memory": "add sample draw joined",
+    "seen old fit classification_loss",
+    "Experience": "x y group classes session sessions",
+    "Memory": "add sample draw joined tensors",
+    "Decoder": "fit partial_fit predict predict_proba save load score get_params set_params",
+}
+VARIANTS = {
+    **{budget: f"budget={budget}" for budget in ("quick", "paper")},
+    **{track: f"track={track}" for track in ("encoded", "raw")},
 }
 
 
@@ -35,6 +43,23 @@ def arguments(name, function):
     for place, one in enumerate(inspect.signature(function).parameters.values()):
         where = place if one.kind is one.POSITIONAL_OR_KEYWORD else one.kind.name.lower()
         yield f"argument {name} {one.name} {where}"
+
+
+def exported(name, value):
+    """A function with its arguments, or a class with the public methods that we wrote for it."""
+    yield f"name {name}"
+    if inspect.isfunction(value):
+        yield from arguments(name, value)
+    elif inspect.isclass(value):
+        for member, method in inspect.getmembers(value, inspect.isfunction):
+            public = member == "__init__" or not member.startswith("_")
+            if public and method.__module__.startswith("cl_eeg.") and not lightning_hook(member):
+                yield from arguments(f"{name}.{member}", method)
+
+
+def lightning_hook(name):
+    """Lightning keeps these, whether or not we override them."""
+    return name != "__init__" and hasattr(LightningModule, name)
 
 
 def defaults(where, settings):
@@ -54,8 +79,10 @@ def lines():
         cls = getattr(cl_eeg, owner)
         for name in declared(cls) & set(names.split()):
             yield f"member {owner}.{name}"
-            if inspect.isfunction(member := getattr(cls, name, None)):
+            if inspect.isroutine(member := getattr(cls, name, None)):
                 yield from arguments(f"{owner}.{name}", member)
+    for name in cl_eeg.strategies.__all__:
+        yield from exported(f"strategies.{name}", getattr(cl_eeg.strategies, name))
     yield from (f"member context.{name}" for name in inspect.get_annotations(Context))
     yield from (f"record {name}" for name in inspect.get_annotations(Record))
     named = {"command": COMMANDS, "features": FEATURES, "backbone": BACKBONES}
@@ -66,10 +93,11 @@ def lines():
     for group in ("dataset", "scenario", "budget"):
         for name in options(group):
             yield from defaults(f"{group}={name}", compose([f"{group}={name}"])[group])
-    for name, budget in product(options("strategy"), ("quick", "paper")):
-        with suppress(SettingError):  # one that the default track refuses has no defaults there
-            (spec,) = resolve_strategies(compose([f"strategies=[{name}]", f"budget={budget}"]))
-            yield from defaults(f"{spec.name}@{budget}", spec.settings)
+    yield from (f"track {name}" for name in options("track"))
+    for name, (where, setting) in product(options("strategy"), VARIANTS.items()):
+        with suppress(SettingError):  # one that a track refuses has no defaults there
+            (spec,) = resolve_strategies(compose([f"strategies=[{name}]", setting]))
+            yield from defaults(f"{spec.name}@{where}", spec.settings)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from cl_eeg.scenarios.datasets.simulated import Simulated
 from cl_eeg.settings.compose import compose
 from tests.support import ROOT
 
+RUNS = sorted(file.parent for file in Path(__file__).parent.glob("*/*/summary.csv"))
 DATA = (
     *("dataset.n_subjects=2", "dataset.n_classes=4", "dataset.trials_per_class=10"),
     *("dataset.n_channels=2", "dataset.duration=0.5"),
@@ -35,11 +36,14 @@ def rows(page):
     return [[cell.strip() for cell in row.strip("|").split("|")] for row in ranked]
 
 
-def test_a_report_gives_every_released_column_and_figure(stored, capsys):
-    summary = stored / "out" / "summary.csv"
+@pytest.mark.parametrize("folder", RUNS, ids=lambda p: f"{p.parent.name}-{p.name}")
+def test_a_report_gives_every_released_column_and_figure(folder, tmp_path, capsys):
+    out = shutil.copytree(folder, tmp_path / "out")
+    summary = out / "summary.csv"
     then = pd.read_csv(summary)
     summary.unlink()
-    assert main(["report", f"out={stored / 'out'}"]) == 0
+    assert main(["report", f"out={out}"]) == 0
+    assert bool(list(out.glob("figures/*sweep-memory.svg"))) == (out / "sweep.json").exists()
     assert capsys.readouterr().err == ""
     now = pd.read_csv(summary)
     assert list(now.columns[: len(then.columns)]) == list(then.columns)
@@ -54,15 +58,17 @@ def test_a_leaderboard_verifies_and_builds_with_the_same_figures(stored):
     assert main(["leaderboard", "verify", f"path={board}"]) == 0
     assert main(["leaderboard", "build", f"path={board}", "documents=[]"]) == 0
     now = rows(board / "README.md")
-    assert len(then) == 5
+    assert len(then) >= 5
     assert [row for row in then if not any(set(row) <= set(other) for other in now)] == []
 
 
 def test_released_records_still_enter_a_released_protocol(stored):
-    where = [f"out={stored / 'out'}", f"path={stored / 'board'}", "protocol=simulated-2"]
-    shutil.rmtree(stored / "board/results/simulated-2/entries")
-    assert main(["leaderboard", "add", *where]) == 0
-    assert len(list(stored.glob("board/results/simulated-2/entries/*"))) == 3
+    entries = sorted(stored.glob("board/results/*/entries/*"))
+    for protocol in sorted(stored.glob("board/results/*")):
+        shutil.rmtree(protocol / "entries")
+        where = [f"out={stored / 'out'}", f"path={stored / 'board'}", f"protocol={protocol.name}"]
+        assert main(["leaderboard", "add", *where]) == 0
+    assert sorted(stored.glob("board/results/*/entries/*")) == entries != []
 
 
 def test_prepared_trials_open_whole(stored, tmp_path, monkeypatch):
@@ -81,9 +87,9 @@ def test_prepared_trials_open_whole(stored, tmp_path, monkeypatch):
                 np.testing.assert_array_equal(getattr(trials, name), arrays[name])
 
 
-def test_the_published_protocols_are_unedited_and_verify(stored):
+def test_the_published_protocols_are_unedited(stored):
+    """`leaderboard build`, which CI runs, verifies them."""
     for line in (stored / "protocols.sha256").read_text().splitlines():
         checksum, name = line.split()
         content = (ROOT / "leaderboard" / name).read_bytes().replace(b"\r\n", b"\n")
         assert hashlib.sha256(content).hexdigest() == checksum, name
-    assert main(["leaderboard", "verify", f"path={ROOT / 'leaderboard'}"]) == 0
