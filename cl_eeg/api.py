@@ -10,7 +10,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cl_eeg.settings.compose import SettingError, Settings, compose_values, dotted, parse
+from cl_eeg.errors import SettingError
+from cl_eeg.settings.compose import Settings, compose_values, dotted, parse
 
 if TYPE_CHECKING:
     import pandas as pd

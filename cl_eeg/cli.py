@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from cl_eeg import __version__
+from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.settings.compose import CONFIGS, SettingError, not_a_choice, options
+from cl_eeg.settings.compose import CONFIGS, options
 from cl_eeg.strategies.core.errors import StrategyError
 
 COMMANDS = {

@@ -17,8 +17,8 @@ LAYERS = {
     "scenarios": "errors options cache trials formats datasets preparation experiences audit",
     "strategies": "core features backbones training avalanche methods",
     "leaderboard": "errors files records stats report board wandb_export",
-    "cl_eeg": "common console settings planning worker decoding executors experiments inspection "
-    "checking api commands cli __main__",
+    "cl_eeg": "common errors console user_code settings planning worker decoding executors "
+    "experiments inspection checking api commands cli __main__",
 }
 ACROSS = {
     "scenarios": ("cl_eeg.common",),

@@ -7,9 +7,10 @@ import shlex
 from typing import Any
 
 from cl_eeg.common import flatten, natural
+from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.board.protocol import shared_settings
 from cl_eeg.leaderboard.stats.ranking import Benchmark
-from cl_eeg.settings.compose import SettingError, Settings, compose_values, options
+from cl_eeg.settings.compose import Settings, compose_values, options
 
 
 def _overrides(values: Settings) -> str:

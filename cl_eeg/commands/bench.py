@@ -5,6 +5,7 @@ from __future__ import annotations
 import shlex
 import sys
 
+from cl_eeg.errors import SettingError
 from cl_eeg.executors.debug import debug
 from cl_eeg.executors.estimate import describe_cost
 from cl_eeg.executors.pipeline import Run, carry_out
@@ -16,7 +17,7 @@ from cl_eeg.planning.plan import Plan, make_plan
 from cl_eeg.planning.protocols import plan_for, settings_for
 from cl_eeg.planning.sweep import combinations, merge, swept_values
 from cl_eeg.settings.arguments import as_yaml, read_arguments
-from cl_eeg.settings.compose import SettingError, compose_values, parse
+from cl_eeg.settings.compose import compose_values, parse
 
 
 def run(arguments: list[str]) -> int:

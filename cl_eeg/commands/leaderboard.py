@@ -8,6 +8,7 @@ from typing import Any
 
 from cl_eeg.commands._rebuild import bench_command, departures
 from cl_eeg.commands.report import baseline_name, check_baseline
+from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.leaderboard.board import pages, paths, protocol, submit
 from cl_eeg.leaderboard.board.standings import read_board
 from cl_eeg.leaderboard.files import write_atomically
@@ -15,7 +16,7 @@ from cl_eeg.leaderboard.report import escape
 from cl_eeg.leaderboard.report.table import count
 from cl_eeg.leaderboard.stats.run_folder import load_results
 from cl_eeg.settings.catalogue import catalogue
-from cl_eeg.settings.compose import SettingError, Settings, compose_values, not_a_choice, parse
+from cl_eeg.settings.compose import Settings, compose_values, parse
 
 
 def _required(settings: Settings, key: str) -> str:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.leaderboard.report.build import write_report
 from cl_eeg.leaderboard.report.terminal import print_ranking
 from cl_eeg.leaderboard.stats.ranking import Benchmark
 from cl_eeg.leaderboard.stats.run_folder import load_results, with_published
 from cl_eeg.leaderboard.wandb_export.upload import MODES, upload
-from cl_eeg.settings.compose import SettingError, Settings, compose, not_a_choice
+from cl_eeg.settings.compose import Settings, compose
 
 
 def baseline_name(settings: Settings) -> str | None:

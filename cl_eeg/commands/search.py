@@ -9,16 +9,10 @@ from functools import partial
 from pathlib import Path
 
 from cl_eeg.console.quiet import quiet
+from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.files import write_atomically
 from cl_eeg.planning.plan import make_plan
-from cl_eeg.settings.compose import (
-    SettingError,
-    Settings,
-    compose_values,
-    config_file,
-    options,
-    parse,
-)
+from cl_eeg.settings.compose import Settings, compose_values, config_file, options, parse
 from cl_eeg.settings.strategy_defaults import built_in_config, shares_network
 
 _HEAD = """\

@@ -8,8 +8,9 @@ import textwrap
 from collections.abc import Mapping
 from itertools import groupby
 
+from cl_eeg.errors import SettingError
 from cl_eeg.settings.catalogue import About, catalogue
-from cl_eeg.settings.compose import SettingError, compose_values, parse
+from cl_eeg.settings.compose import compose_values, parse
 from cl_eeg.settings.registry import Spec, resolve_strategies
 from cl_eeg.settings.validation import check_bench
 

@@ -13,8 +13,9 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted
 
 from cl_eeg.console.quiet import quiet
+from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.settings.compose import SettingError, compose_values, dotted
+from cl_eeg.settings.compose import compose_values, dotted
 from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.settings.validation import check_bench
 from cl_eeg.settings.values import positive, whole

@@ -10,13 +10,13 @@ import numpy as np
 
 from cl_eeg.scenarios.preparation.preprocess import Preprocess
 from cl_eeg.scenarios.trials import Trials
-from cl_eeg.settings import plugins
 from cl_eeg.settings.compose import Settings
-from cl_eeg.settings.own_parts import load_parts
 from cl_eeg.strategies.core.contract import Context, Floats, Labels, Strategy
 from cl_eeg.strategies.core.reuse import Shared
 from cl_eeg.strategies.features.encoder import Encoder
 from cl_eeg.strategies.features.inputs import Inputs, euclidean_alignment
+from cl_eeg.user_code import plugins
+from cl_eeg.user_code.own_parts import load_parts
 from cl_eeg.worker.learner import Learner
 
 

@@ -18,11 +18,11 @@ from cl_eeg.decoding.state import CannotStore, Reader, Writer, attributes
 from cl_eeg.scenarios.cache import replacing
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.settings.strategy_defaults import built_in_config
-from cl_eeg.settings.user_code import users_modules
 from cl_eeg.strategies.core.contract import Context
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.parts import LOADED, is_own
 from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.user_code.tracing import users_modules
 from cl_eeg.worker.learner import Learner
 
 FORMAT_VERSION = 1

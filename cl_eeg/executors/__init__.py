@@ -12,8 +12,8 @@ from importlib import import_module
 from types import ModuleType
 
 from cl_eeg.console.quiet import quiet
+from cl_eeg.errors import SettingError
 from cl_eeg.planning.cells import Outcome, Task
-from cl_eeg.settings.compose import SettingError
 from cl_eeg.strategies.core.reuse import Shared
 
 Advanced = Callable[[Task], None]

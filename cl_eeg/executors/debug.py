@@ -6,8 +6,8 @@ import traceback
 from collections.abc import Callable
 
 from cl_eeg.console.quiet import quiet
+from cl_eeg.errors import SettingError
 from cl_eeg.planning.plan import Plan
-from cl_eeg.settings.compose import SettingError
 from cl_eeg.strategies.core.reuse import Shared
 
 _STEPS = 3

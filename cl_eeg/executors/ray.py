@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cl_eeg.errors import SettingError
 from cl_eeg.executors import Advanced, died, require, work
 from cl_eeg.planning.cells import Outcome, Subject, Task
 from cl_eeg.scenarios.trials import Trials
-from cl_eeg.settings.compose import SettingError, Settings
+from cl_eeg.settings.compose import Settings
 
 
 @dataclass(frozen=True)

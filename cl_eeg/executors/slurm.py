@@ -19,9 +19,10 @@ from pathlib import Path
 from typing import Any
 
 from cl_eeg.common import flatten
+from cl_eeg.errors import SettingError
 from cl_eeg.executors import Advanced, ask, died, require, unfinished, work_and_store
 from cl_eeg.planning.cells import Outcome, Task
-from cl_eeg.settings.compose import SettingError, Settings
+from cl_eeg.settings.compose import Settings
 
 _PAUSE = 1.0  # seconds between looks at the files
 _LONGEST_PAUSE = 30.0  # between questions to Slurm, which come less and less often

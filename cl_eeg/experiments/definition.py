@@ -7,7 +7,8 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from cl_eeg.settings.compose import CONFIGS, SettingError, Settings, not_a_choice, options
+from cl_eeg.errors import SettingError, not_a_choice
+from cl_eeg.settings.compose import CONFIGS, Settings, options
 
 # These say where and how the work is done, and leave the protocol as it is.
 _NEUTRAL = (

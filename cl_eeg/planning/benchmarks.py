@@ -6,15 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from cl_eeg.console.quiet import quiet
+from cl_eeg.errors import SettingError
 from cl_eeg.planning.folds import folds, targets
 from cl_eeg.planning.selection import select_data
-from cl_eeg.settings.compose import SettingError, Settings
-from cl_eeg.settings.own_parts import load_parts
+from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.validation import check_bench
 from cl_eeg.strategies.core.parts import is_own
 from cl_eeg.strategies.core.scaling import Scaler
 from cl_eeg.strategies.features import extract, feature
 from cl_eeg.strategies.features.encoder import Encoder
+from cl_eeg.user_code.own_parts import load_parts
 
 
 def make_benchmarks(settings: Settings) -> list[Any]:

@@ -9,6 +9,7 @@ from math import ceil
 from pathlib import Path
 
 from cl_eeg.common import digest
+from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.planning.cells import Cell, Subject, Task
 from cl_eeg.planning.cohort import Cohort, require_alike
 from cl_eeg.planning.curve_files import has_curves
@@ -19,7 +20,7 @@ from cl_eeg.scenarios.experiences.over_time import OVER_TIME
 from cl_eeg.scenarios.experiences.splits import Split
 from cl_eeg.scenarios.experiences.streams import Stream
 from cl_eeg.scenarios.preparation.prepared import Prepared
-from cl_eeg.settings.compose import SettingError, Settings, not_a_choice
+from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.reach import unreached
 from cl_eeg.settings.registry import Spec, resolve_strategies
 from cl_eeg.settings.returning import needs_new_classes

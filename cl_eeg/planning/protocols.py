@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from cl_eeg.common import PACKAGE, flatten, natural
+from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.board.entry import as_records
 from cl_eeg.leaderboard.board.protocol import (
     Protocol,
@@ -23,7 +24,7 @@ from cl_eeg.leaderboard.records.scored import BENCHMARK_SETTINGS
 from cl_eeg.leaderboard.stats.run_folder import store_published
 from cl_eeg.planning.plan import Plan, make_plan
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.settings.compose import Composed, SettingError, Settings, compose_values
+from cl_eeg.settings.compose import Composed, Settings, compose_values
 
 PUBLISHED = "Published on the leaderboard, and not run here."
 _FIXED = (

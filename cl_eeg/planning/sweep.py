@@ -8,9 +8,10 @@ from itertools import product
 from typing import Any
 
 from cl_eeg.common import flatten
+from cl_eeg.errors import SettingError
 from cl_eeg.planning.cells import Task
 from cl_eeg.planning.plan import Plan
-from cl_eeg.settings.compose import SettingError, Settings, parse, split_values
+from cl_eeg.settings.compose import Settings, parse, split_values
 
 # These are lists, or concern the whole run, so a comma in them sweeps nothing.
 _NEVER = (

@@ -10,7 +10,8 @@ import yaml
 from omegaconf import OmegaConf
 
 from cl_eeg.common import flatten
-from cl_eeg.settings.compose import GROUPS, SettingError, Settings, compose_values, dotted
+from cl_eeg.errors import SettingError
+from cl_eeg.settings.compose import GROUPS, Settings, compose_values, dotted
 
 _WITH_VALUE = {
     **dict.fromkeys(("--config-name", "-cn"), "name"),

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import copy
-import difflib
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from cl_eeg.common import PACKAGE, flatten
+from cl_eeg.errors import SettingError, not_a_choice
 
 CONFIGS = PACKAGE / "configs"
 GROUPS = ("dataset", "scenario", "budget")
@@ -36,18 +36,6 @@ class Composed(dict[str, Any]):
     """Settings that know which dotted keys the user gave."""
 
     given: frozenset[str] = frozenset()
-
-
-class SettingError(ValueError):
-    """A setting that does not exist, or a value that it cannot take."""
-
-
-def not_a_choice(what: str, given: object, choices: Iterable[str]) -> SettingError:
-    """The error for a misspelt name, with the nearest and all valid choices."""
-    valid = sorted(choices)
-    near = difflib.get_close_matches(str(given), valid, n=1)
-    hint = f" Did you mean {near[0]}?" if near else ""
-    return SettingError(f"unknown {what} {str(given)!r}.{hint} Choose from: {', '.join(valid)}")
 
 
 def options(group: str) -> list[str]:

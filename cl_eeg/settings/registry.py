@@ -7,17 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from cl_eeg.common import flatten
-from cl_eeg.settings import plugins
-from cl_eeg.settings.code_digest import code_digest, home, locate
-from cl_eeg.settings.compose import SettingError, Settings, config_file, like, not_a_choice, options
-from cl_eeg.settings.own_parts import (
-    load_parts,
-    named_in,
-    pretrained_setting,
-    run_wide,
-    trace_part,
-    weights_file,
-)
+from cl_eeg.errors import SettingError, not_a_choice
+from cl_eeg.settings.compose import Settings, config_file, like, options
 from cl_eeg.settings.strategy_defaults import (
     built_in_config,
     default_settings,
@@ -26,12 +17,22 @@ from cl_eeg.settings.strategy_defaults import (
     unresolved,
     user_config,
 )
-from cl_eeg.settings.user_code import UserCode
 from cl_eeg.settings.validation import check_pairing, check_range
 from cl_eeg.strategies.backbones import BACKBONES, backbone
 from cl_eeg.strategies.core.contract import Strategy, is_built_in
 from cl_eeg.strategies.core.parts import is_own
 from cl_eeg.strategies.features import feature
+from cl_eeg.user_code import plugins
+from cl_eeg.user_code.code_digest import code_digest, home, locate
+from cl_eeg.user_code.own_parts import (
+    load_parts,
+    named_in,
+    pretrained_setting,
+    run_wide,
+    trace_part,
+    weights_file,
+)
+from cl_eeg.user_code.tracing import UserCode
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from cl_eeg.settings.plugins import own_classes
 from cl_eeg.settings.registry import Spec
 from cl_eeg.strategies.avalanche.catalogue import ONLY_NEW_CLASSES
 from cl_eeg.strategies.core.contract import is_built_in
+from cl_eeg.user_code.plugins import own_classes
 
 
 def needs_new_classes(spec: Spec) -> str | None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.experiences.sessions import UNITS
 from cl_eeg.scenarios.experiences.streams import SHAPES
-from cl_eeg.settings.compose import SettingError, Settings
+from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.values import one_of, whole
 
 

@@ -6,9 +6,9 @@ import inspect
 from typing import Any
 
 from cl_eeg.common import flatten
-from cl_eeg.settings import plugins
 from cl_eeg.settings.compose import CONFIGS, Settings, config_file, on_track, options
 from cl_eeg.strategies.core.contract import Strategy, is_built_in
+from cl_eeg.user_code import plugins
 
 _SHARED = ("features", "backbone", "memory", "align", "window", "budget")
 _BASE = {"features": "${features}", "align": "${align}", "window": "${window}"}

@@ -6,8 +6,9 @@ import math
 from importlib.util import find_spec
 from typing import Any
 
+from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.experiences.splits import SPLITS
-from cl_eeg.settings.compose import SettingError, Settings
+from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.scenario_checks import check_scenario
 from cl_eeg.settings.values import one_of, positive, whole
 from cl_eeg.strategies.backbones import BACKBONES, backbone, braindecode_models

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-from cl_eeg.settings.compose import SettingError, not_a_choice
+from cl_eeg.errors import SettingError, not_a_choice
 
 
 def one_of(key: str, value: Any, choices: Iterable[str]) -> None:

@@ -16,7 +16,7 @@ from cl_eeg.leaderboard.records.metrics import score_sources
 from cl_eeg.leaderboard.records.record import Online, Transfer
 from cl_eeg.leaderboard.records.timeline import score_cell, score_online
 from cl_eeg.planning.cells import Cell, Outcome
-from cl_eeg.settings.user_code import has_strayed
+from cl_eeg.user_code.tracing import has_strayed
 from cl_eeg.worker.course import Course
 from cl_eeg.worker.learner import Learner
 from cl_eeg.worker.stream import ask, reference, run_stream

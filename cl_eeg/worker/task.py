@@ -15,9 +15,9 @@ import torch
 from lightning.pytorch.utilities.seed import isolate_rng
 from threadpoolctl import threadpool_limits
 
+from cl_eeg.errors import SettingError
 from cl_eeg.planning.cells import Cell, Outcome, Task
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.settings.compose import SettingError
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.reuse import Shared
 from cl_eeg.worker.run_cell import run_cell

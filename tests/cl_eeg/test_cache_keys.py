@@ -8,9 +8,9 @@ from cl_eeg.common import PACKAGE, source_digest
 from cl_eeg.leaderboard.report.outputs import fingerprint
 from cl_eeg.scenarios.audit import findings
 from cl_eeg.scenarios.preparation import prepared
-from cl_eeg.settings.code_digest import code_digest
 from cl_eeg.settings.compose import compose
 from cl_eeg.settings.registry import resolve_strategies
+from cl_eeg.user_code.code_digest import code_digest
 
 STRATEGIES = "naive icarl ncm riemann avalanche_naive"
 

@@ -37,7 +37,7 @@ class Mine(Strategy):
 def project(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "path", sys.path[:])
-    monkeypatch.setattr("cl_eeg.settings.user_code._strays", set())
+    monkeypatch.setattr("cl_eeg.user_code.tracing._strays", set())
     (tmp_path / "methods").mkdir()
     yield tmp_path
     for name in [name for name in sys.modules if name.partition(".")[0] in ("helper", "tools")]:

@@ -8,9 +8,10 @@ from itertools import repeat
 import pytest
 from submitit.core.submission import process_job
 
+from cl_eeg.errors import SettingError
 from cl_eeg.executors import slurm
 from cl_eeg.planning.plan import make_plan
-from cl_eeg.settings.compose import SettingError, compose
+from cl_eeg.settings.compose import compose
 from tests.support import TINY, records, run_records
 
 pytestmark = pytest.mark.slow

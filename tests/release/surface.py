@@ -12,8 +12,9 @@ import cl_eeg
 import cl_eeg.strategies
 from cl_eeg.cli import COMMANDS
 from cl_eeg.common import flatten
+from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.records.record import Record
-from cl_eeg.settings.compose import SettingError, compose, options
+from cl_eeg.settings.compose import compose, options
 from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.strategies.backbones import BACKBONES
 from cl_eeg.strategies.core.contract import Context

@@ -11,7 +11,7 @@ from sklearn.linear_model import Ridge
 from torch import nn
 from torch.testing import assert_close
 
-from cl_eeg.settings.compose import SettingError
+from cl_eeg.errors import SettingError
 from cl_eeg.strategies.core.contract import Experience
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.methods.expansion.der_expand import SuperFeature

@@ -8,7 +8,8 @@ import torch
 from torch import nn
 
 from cl_eeg.console.quiet import quiet
-from cl_eeg.settings.compose import SettingError, compose
+from cl_eeg.errors import SettingError
+from cl_eeg.settings.compose import compose
 from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.strategies.backbones import BACKBONES
 from cl_eeg.strategies.backbones.tamm import TemporalSpatial

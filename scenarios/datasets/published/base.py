@@ -15,8 +15,8 @@ from typing import Any, ClassVar
 from cl_eeg.common import natural
 from cl_eeg.scenarios.cache import cache_folder
 from cl_eeg.scenarios.datasets.base import Dataset
+from cl_eeg.scenarios.downloads.download import download
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.download import download
 
 # Marks a folder as ours to fill, so that a partial download does not pass for a chosen subset.
 _MARKER = ".downloaded-by-cl-eeg"

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from cl_eeg.scenarios.datasets.base import BLOCKED, Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, numbered
+from cl_eeg.scenarios.downloads.archives import read_members
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.archives import read_members
 from cl_eeg.scenarios.formats.guard import check_size, quietly, reading
 from cl_eeg.scenarios.trials import Trials
 

@@ -18,8 +18,8 @@ import pytest
 from cl_eeg.cli import main
 from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.datasets.published import feis, openvep
-from cl_eeg.scenarios.formats.archives import read_members
-from cl_eeg.scenarios.formats.download import download
+from cl_eeg.scenarios.downloads.archives import read_members
+from cl_eeg.scenarios.downloads.download import download
 from tests.scenarios.data import planting as plant
 from tests.scenarios.data.planting import coded, ramp, read, refused, same
 

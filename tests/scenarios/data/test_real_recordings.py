@@ -21,7 +21,7 @@ from cl_eeg.scenarios.datasets.published import (
     thielen2021,
 )
 from cl_eeg.scenarios.datasets.published.base import checksums
-from cl_eeg.scenarios.formats.archives import read_members
+from cl_eeg.scenarios.downloads.archives import read_members
 from cl_eeg.scenarios.preparation.preprocess import Preprocess
 from tests.scenarios.data.planting import halve, read, refused, same
 

@@ -21,7 +21,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
 from cl_eeg.common import PACKAGE
-from cl_eeg.settings.code_digest import imported_names
+from cl_eeg.user_code.code_digest import imported_names
 
 # Calls that load code by a name or path that only the running program knows.
 _DYNAMIC = {

@@ -11,9 +11,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from cl_eeg.settings import user_code
-from cl_eeg.settings.compose import SettingError, not_a_choice
+from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.strategies.core.contract import Strategy
+from cl_eeg.user_code import tracing
 
 _LOOSE = "_strategy_file_"
 _LIBRARIES = (
@@ -52,7 +52,7 @@ def load_class(target: str | type, folder: Path) -> type[Strategy]:
     return found
 
 
-def load_traced(target: Any, folder: Path, setting: str) -> tuple[Any, user_code.UserCode]:
+def load_traced(target: Any, folder: Path, setting: str) -> tuple[Any, tracing.UserCode]:
     """A user's class or function as its files are now, and those files.
 
     A process that lives on, such as a notebook's, may hold older modules. They are loaded again,
@@ -61,12 +61,12 @@ def load_traced(target: Any, folder: Path, setting: str) -> tuple[Any, user_code
     by_name = isinstance(target, str)
     found = load(target, folder, setting) if by_name else target
     code = _trace(found, target, folder)
-    if by_name and user_code.is_outdated(code):
-        user_code.unload(code)
+    if by_name and tracing.is_outdated(code):
+        tracing.unload(code)
         found = load(target, folder, setting)
         code = _trace(found, target, folder)
-    code.certain &= not user_code.is_outdated(code)
-    user_code.note_sources(code)
+    code.certain &= not tracing.is_outdated(code)
+    tracing.note_sources(code)
     return found, code
 
 
@@ -75,13 +75,13 @@ def own_classes(cls: type) -> list[type]:
     return [base for base in cls.__mro__[::-1] if not f"{base.__module__}.".startswith(_LIBRARIES)]
 
 
-def _trace(found: Any, target: Any, folder: Path) -> user_code.UserCode:
+def _trace(found: Any, target: Any, folder: Path) -> tracing.UserCode:
     parts: Iterable[Any] = own_classes(found) if isinstance(found, type) else [found]
     names = [str(getattr(part, "__module__", None)) for part in parts]
     if isinstance(target, str):  # it may only pass on what another module defines
         names.append(_load_module(target.rpartition(":")[0], folder, "").__name__)
     roots = [_source_of(name) for name in names if not f"{name}.".startswith(_LIBRARIES)]
-    code = user_code.trace(filter(None, roots))
+    code = tracing.trace(filter(None, roots))
     code.certain &= None not in roots
     return code
 

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.cache import file_digest
-from cl_eeg.settings import plugins
-from cl_eeg.settings.compose import SettingError, Settings
-from cl_eeg.settings.user_code import UserCode
 from cl_eeg.strategies.core.parts import LOADED, is_own
+from cl_eeg.user_code import plugins
+from cl_eeg.user_code.tracing import UserCode
 
 # How each kind of part is called. None: it is a class that the adapter builds.
 _ARGUMENTS = {
@@ -27,7 +27,7 @@ _ARGUMENTS = {
 }
 
 
-def named_in(settings: Settings, ours: set[str]) -> Iterator[tuple[str, str]]:
+def named_in(settings: Mapping[str, Any], ours: set[str]) -> Iterator[tuple[str, str]]:
     """(setting, target) of each part. ``ours`` tells our settings from a user's namesakes."""
     for key in _ARGUMENTS.keys() & settings.keys() & ours:
         values = settings[key] if isinstance(settings[key], list) else [settings[key]]
@@ -52,7 +52,7 @@ def load_parts(parts: list[tuple[str, str]], weights: dict[str, Path], folder: P
     LOADED.update(weights)
 
 
-def run_wide(run: Settings) -> Settings:
+def run_wide(run: Mapping[str, Any]) -> dict[str, Any]:
     """What the run adds to the settings of every strategy that trains a network, where given."""
     added = {key: run[key] for key in ("callbacks", "scheduler") if run[key]}
     for key, value in added.items():
@@ -62,7 +62,7 @@ def run_wide(run: Settings) -> Settings:
     return added
 
 
-def pretrained_setting(run: Settings) -> Settings | None:
+def pretrained_setting(run: Mapping[str, Any]) -> dict[str, Any] | None:
     """The weights as a record names them: by their content too."""
     if run["pretrained"] is None:
         if run["freeze"]:

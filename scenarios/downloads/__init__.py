@@ -1,0 +1,1 @@
+"""Fetching the files of published datasets, and reading their archives."""
