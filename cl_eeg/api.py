@@ -68,7 +68,7 @@ def avalanche_benchmarks(*overrides: str, **settings: Any) -> list[NCScenario]:
 
 def _values(overrides: tuple[str, ...], settings: Mapping[str, Any]) -> Settings:
     if "dataset" in settings:
-        from cl_eeg.settings.in_memory import as_section
+        from cl_eeg.scenarios.datasets.in_memory import as_section
 
         settings = {**settings, "dataset": as_section(settings["dataset"])}
     return parse(overrides) | dotted(settings)

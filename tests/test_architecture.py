@@ -14,7 +14,8 @@ from tests.support import ROOT
 
 # Within each top-level folder, a part may import only itself and the parts before it.
 LAYERS = {
-    "scenarios": "errors options cache trials formats datasets preparation experiences audit",
+    "scenarios": "errors options cache trials guard downloads recordings parsing readers cutting "
+    "datasets preparation experiences audit",
     "strategies": "core features backbones training avalanche methods",
     "leaderboard": "errors files records stats report board wandb_export",
     "cl_eeg": "common errors console user_code settings planning worker decoding executors "

@@ -14,15 +14,17 @@ from typing import Any
 
 from cl_eeg.common import digest, natural
 from cl_eeg.scenarios.cache import cache_folder, replacing
+from cl_eeg.scenarios.cutting.assembly import assemble
+from cl_eeg.scenarios.cutting.at_markers import Cutting, cut_at_markers
 from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.datasets.base import Card, Dataset
 from cl_eeg.scenarios.datasets.published.moabb_download import moabb_datasets
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import need_extra
-from cl_eeg.scenarios.formats.mne_files import Cutting, cut_at_markers
-from cl_eeg.scenarios.formats.pieces import Piece, assemble
-from cl_eeg.scenarios.formats.recording import Recording, files_of, pick_eeg
+from cl_eeg.scenarios.guard import need_extra
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.parsing.companions import files_of
+from cl_eeg.scenarios.recordings.piece import Piece
+from cl_eeg.scenarios.recordings.recording import Recording, pick_eeg
 from cl_eeg.scenarios.trials import Trials
 
 # MOABB's loaders for these crop, drop, mislabel or duplicate trials, so our readers stand in.

@@ -14,21 +14,24 @@ from typing import Any
 import numpy as np
 
 from cl_eeg.common import natural
+from cl_eeg.scenarios.cutting.assembly import FITS, assemble
+from cl_eeg.scenarios.cutting.at_markers import Cutting, across_breaks
+from cl_eeg.scenarios.cutting.marked_files import MarkedFile, is_epochs
+from cl_eeg.scenarios.cutting.plausibility import watched
 from cl_eeg.scenarios.datasets.base import Card, Dataset, match
 from cl_eeg.scenarios.datasets.published.base import walk
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats import bids, folders, manifest
-from cl_eeg.scenarios.formats.guard import check_file
-from cl_eeg.scenarios.formats.marked import MarkedFile, is_epochs
-from cl_eeg.scenarios.formats.mne_files import Cutting, across_breaks
-from cl_eeg.scenarios.formats.npz import npz_subjects, npz_trials
-from cl_eeg.scenarios.formats.opening import open_recording
-from cl_eeg.scenarios.formats.pieces import FITS, Piece, assemble
-from cl_eeg.scenarios.formats.reading import AXES, Reading
-from cl_eeg.scenarios.formats.recording import Recording, files_of
-from cl_eeg.scenarios.formats.text import TABLES, gist
-from cl_eeg.scenarios.formats.units import VOLTS, watched
+from cl_eeg.scenarios.guard import check_file
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.parsing.companions import files_of
+from cl_eeg.scenarios.parsing.tables import TABLES, gist
+from cl_eeg.scenarios.readers import bids, folders, manifest
+from cl_eeg.scenarios.readers.by_suffix import open_recording
+from cl_eeg.scenarios.readers.trial_arrays import npz_subjects, npz_trials
+from cl_eeg.scenarios.recordings.piece import Piece
+from cl_eeg.scenarios.recordings.read_options import AXES, ReadOptions
+from cl_eeg.scenarios.recordings.recording import Recording
+from cl_eeg.scenarios.recordings.units import VOLTS
 from cl_eeg.scenarios.trials import Trials
 
 _UNREAD = (".xls", ".ods", ".numbers", ".json", ".pkl", ".pickle", ".zip")
@@ -86,14 +89,14 @@ class Files(Dataset):
         return Path(str(self.path))
 
     @property
-    def _how(self) -> Reading:
+    def _how(self) -> ReadOptions:
         signal, events = (
             None if name is None else str(name) for name in (self.signal, self.events)
         )
         same = {
             key: getattr(self, key) for key in ("channels", "sfreq", "unit", "axes", "encoding")
         }
-        return Reading(signal=signal, events=events, **same)
+        return ReadOptions(signal=signal, events=events, **same)
 
     @cached_property
     def _form(self) -> str:

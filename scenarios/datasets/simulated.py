@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from cl_eeg.scenarios.datasets.base import BLOCKED, Card, Dataset
 from cl_eeg.scenarios.datasets.published.base import numbered
-from cl_eeg.scenarios.formats.guard import check_size
+from cl_eeg.scenarios.guard import check_size
 from cl_eeg.scenarios.trials import Trials
 
 Array = NDArray[np.float64]

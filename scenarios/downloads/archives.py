@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import check_size, reading
+from cl_eeg.scenarios.guard import check_size, reading
 
 Members = Iterator[tuple[str, int, Callable[[], bytes]]]  # name, size, and how to read it
 _RAR5_SINCE = 3_004_000  # libarchive 3.4.0

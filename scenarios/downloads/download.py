@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cl_eeg.scenarios.cache import replacing
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import check_size
+from cl_eeg.scenarios.guard import check_size
 
 _TIMEOUT_SECONDS = 30
 _AT_ONCE = 4  # a set of one small file per trial would otherwise spend its time connecting

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import check_size, quietly
+from cl_eeg.scenarios.guard import check_size, quietly
 from cl_eeg.scenarios.options import Options, listed
 from cl_eeg.scenarios.trials import Trials
 

@@ -27,7 +27,7 @@ def keys():
 @pytest.mark.parametrize(
     ("file", "invalid"),
     [
-        ("scenarios/formats/npz.py", "trials"),
+        ("scenarios/readers/trial_arrays.py", "trials"),
         ("scenarios/datasets/simulated.py", "trials"),
         ("scenarios/datasets/published/openvep.py", "trials"),
         ("scenarios/preparation/preprocess.py", "trials"),

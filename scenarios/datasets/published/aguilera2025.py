@@ -8,14 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from cl_eeg.scenarios.cutting.assembly import assemble
+from cl_eeg.scenarios.cutting.at_markers import Cutting, cut_at_markers
 from cl_eeg.scenarios.datasets.base import BUILT, Card
 from cl_eeg.scenarios.datasets.published.base import numbered, walk
 from cl_eeg.scenarios.datasets.published.moabb_download import ThroughMoabb
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import need_extra, reading
-from cl_eeg.scenarios.formats.mne_files import Cutting, cut_at_markers
-from cl_eeg.scenarios.formats.pieces import assemble
-from cl_eeg.scenarios.formats.recording import Event, Recording
+from cl_eeg.scenarios.guard import need_extra, reading
+from cl_eeg.scenarios.readers.by_suffix import open_published
+from cl_eeg.scenarios.recordings.events import Event
+from cl_eeg.scenarios.recordings.recording import Recording
 from cl_eeg.scenarios.trials import Trials
 
 WORDS = ("avanzar", "retroceder", "derecha", "izquierda")
@@ -87,7 +89,7 @@ class Aguilera2025(ThroughMoabb):
 
 
 def _cued(path: Path) -> tuple[Recording, list[Event]]:
-    recording = Recording.open(path, suffix=".edf")
+    recording = open_published(path, suffix=".edf")
     picks = [i for i in recording.picks if not recording.raw.ch_names[i].startswith("Gyro")]
     if len(picks) != len(CHANNELS):
         raise DataError(f"{path} has {len(picks)} EEG channels, not {len(CHANNELS)}")

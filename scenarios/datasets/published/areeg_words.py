@@ -12,12 +12,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from cl_eeg.scenarios.cutting.assembly import assemble
 from cl_eeg.scenarios.datasets.base import BLOCKED, Card
 from cl_eeg.scenarios.datasets.published.base import Published, walk
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.pieces import Piece, assemble
-from cl_eeg.scenarios.formats.recording import Recording
-from cl_eeg.scenarios.formats.text import clean
+from cl_eeg.scenarios.parsing.tables import clean
+from cl_eeg.scenarios.readers.by_suffix import open_published
+from cl_eeg.scenarios.recordings.piece import Piece
 from cl_eeg.scenarios.trials import Trials
 
 SECONDS = 10
@@ -73,7 +74,7 @@ class AreegWords(Published):
     def _windows(self, files: list[Path]) -> Iterator[Piece]:
         each = int(SECONDS / self.window + 1e-9)
         for position, path in enumerate(files):
-            recording = Recording.open(path)
+            recording = open_published(path)
             seconds = int(self.window * recording.sfreq) / recording.sfreq
             for i in range(each):
                 if i == 0 or recording.holds(i * seconds, seconds):

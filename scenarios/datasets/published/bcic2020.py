@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from cl_eeg.scenarios.datasets.base import BUILT, Card
 from cl_eeg.scenarios.datasets.published.base import Published, walk
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import check_size, reading
-from cl_eeg.scenarios.formats.matlab import read_mat
+from cl_eeg.scenarios.guard import check_size, reading
+from cl_eeg.scenarios.parsing.matlab import read_mat
 from cl_eeg.scenarios.trials import Trials
 
 PHRASES = ("hello", "help me", "stop", "thank you", "yes")

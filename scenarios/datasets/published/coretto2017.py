@@ -12,7 +12,7 @@ from cl_eeg.scenarios.datasets.base import BUILT, Card
 from cl_eeg.scenarios.datasets.published.base import numbered
 from cl_eeg.scenarios.datasets.published.moabb_download import ThroughMoabb
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.matlab import read_mat
+from cl_eeg.scenarios.parsing.matlab import read_mat
 from cl_eeg.scenarios.trials import Trials
 
 CHANNELS = ("F3", "F4", "C3", "C4", "P3", "P4")

@@ -12,7 +12,7 @@ from cl_eeg.scenarios.datasets.base import BUILT, Card
 from cl_eeg.scenarios.datasets.published.base import Published
 from cl_eeg.scenarios.downloads.archives import read_members
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import reading
+from cl_eeg.scenarios.guard import reading
 from cl_eeg.scenarios.options import listed
 from cl_eeg.scenarios.trials import Trials
 

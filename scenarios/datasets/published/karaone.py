@@ -8,13 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
+from cl_eeg.scenarios.cutting.assembly import FITS, assemble
 from cl_eeg.scenarios.datasets.base import BUILT, Card
 from cl_eeg.scenarios.datasets.published.base import Published, walk
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import reading
-from cl_eeg.scenarios.formats.matlab import read_mat
-from cl_eeg.scenarios.formats.pieces import FITS, Piece, assemble
-from cl_eeg.scenarios.formats.recording import Recording, files_of
+from cl_eeg.scenarios.guard import reading
+from cl_eeg.scenarios.parsing.companions import files_of
+from cl_eeg.scenarios.parsing.matlab import read_mat
+from cl_eeg.scenarios.readers.by_suffix import open_published
+from cl_eeg.scenarios.recordings.piece import Piece
+from cl_eeg.scenarios.recordings.recording import Recording
 from cl_eeg.scenarios.trials import Trials
 
 _NOT_EEG = {"M1", "M2", "VEO", "HEO", "EKG", "EMG", "TRIGGER"}
@@ -57,7 +60,7 @@ class KaraOne(Published):
         spans, labels, *signal = self.sources(subject)
         if not (paths := [path for path in signal if path.suffix in (".cnt", ".set")]):
             raise DataError(f"{spans.parent} has no .cnt or .set recording")
-        pieces = _pieces(Recording.open(self._only(paths)), spans, labels)
+        pieces = _pieces(open_published(self._only(paths)), spans, labels)
         return assemble(pieces, subject, duration=self.duration, fit=self.fit)
 
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from cl_eeg.scenarios.datasets.published.base import Published
-from cl_eeg.scenarios.formats.guard import need_extra, quietly
+from cl_eeg.scenarios.guard import need_extra, quietly
 
 
 @contextmanager

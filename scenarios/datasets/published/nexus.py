@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from cl_eeg.scenarios.datasets.base import EMG, Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, dated, walk
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.arrays import read_npy
-from cl_eeg.scenarios.formats.guard import reading
+from cl_eeg.scenarios.guard import reading
+from cl_eeg.scenarios.parsing.numpy_files import read_npy
 from cl_eeg.scenarios.trials import Trials
 
 URL = (

@@ -9,6 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from cl_eeg.scenarios.cutting.assembly import assemble
+from cl_eeg.scenarios.cutting.epochs import cut_epochs
 from cl_eeg.scenarios.datasets.base import BUILT, Card
 from cl_eeg.scenarios.datasets.published.base import numbered, walk
 from cl_eeg.scenarios.datasets.published.moabb_download import ThroughMoabb
@@ -20,9 +22,9 @@ from cl_eeg.scenarios.datasets.published.nieto2022_events import (
     cues_from_triggers,
 )
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.mne_files import cut_epochs, read_epochs
-from cl_eeg.scenarios.formats.pieces import Piece, assemble
-from cl_eeg.scenarios.formats.recording import Recording
+from cl_eeg.scenarios.readers.by_suffix import open_published
+from cl_eeg.scenarios.readers.mne_epochs import read_epochs
+from cl_eeg.scenarios.recordings.piece import Piece
 from cl_eeg.scenarios.trials import Trials
 
 SECONDS = 2.5
@@ -121,7 +123,7 @@ class Nieto2022(ThroughMoabb):
     def _from_raw(
         self, path: Path, subject: str, session: int, notes: list[str]
     ) -> Iterator[Piece]:
-        recording = Recording.open(path, _SCALP + _EARS)
+        recording = open_published(path, _SCALP + _EARS)
         # The shortest duration drops a spurious pulse; the mask drops BioSemi's status bits.
         cues = cues_from_triggers(recording.triggers(min_duration=0.002, mask=0xFF))
         if not cues:

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import MAX_TABLE_BYTES, check_file, reading
-from cl_eeg.scenarios.formats.recording import Event
+from cl_eeg.scenarios.guard import MAX_TABLE_BYTES, check_file, reading
+from cl_eeg.scenarios.recordings.events import Event
 
 WORDS = ("up", "down", "right", "left")
 CONDITIONS = ("pronounced", "inner", "visualized")

@@ -14,7 +14,7 @@ from cl_eeg.scenarios.datasets.base import BLOCKED, Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, numbered
 from cl_eeg.scenarios.downloads.archives import read_members
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import check_size, quietly, reading
+from cl_eeg.scenarios.guard import check_size, quietly, reading
 from cl_eeg.scenarios.trials import Trials
 
 URL = (

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from cl_eeg.scenarios.datasets.base import EMG, Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, dated, walk
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import reading
+from cl_eeg.scenarios.guard import reading
 from cl_eeg.scenarios.options import listed
 from cl_eeg.scenarios.trials import Trials
 

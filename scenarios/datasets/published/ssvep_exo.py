@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from cl_eeg.scenarios.cutting.assembly import assemble
 from cl_eeg.scenarios.datasets.base import Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, numbered
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import reading
-from cl_eeg.scenarios.formats.pieces import Piece, assemble
-from cl_eeg.scenarios.formats.recording import Recording
+from cl_eeg.scenarios.guard import reading
+from cl_eeg.scenarios.readers.by_suffix import open_published
+from cl_eeg.scenarios.recordings.piece import Piece
 from cl_eeg.scenarios.trials import Trials
 
 URL = (
@@ -67,7 +68,7 @@ def _pieces(files: list[Path]) -> Iterator[Piece]:
 
     number = 0
     for session, (raw, table) in enumerate(zip(files[::2], files[1::2], strict=True), 1):
-        recording = Recording.open(raw)
+        recording = open_published(raw)
         with reading(table, "an MNE event file"):
             events = mne.read_events(table)
         for sample, _, code in events:

@@ -10,7 +10,7 @@ import numpy as np
 from cl_eeg.scenarios.datasets.base import Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, numbered
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.arrays import read_npz
+from cl_eeg.scenarios.parsing.numpy_files import read_npz
 from cl_eeg.scenarios.trials import Trials
 
 URL = (

@@ -12,9 +12,9 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.manifest import read_manifest
-from cl_eeg.scenarios.formats.opening import open_recording
-from cl_eeg.scenarios.formats.reading import Reading
+from cl_eeg.scenarios.readers.by_suffix import open_recording
+from cl_eeg.scenarios.readers.manifest import read_manifest
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
 from tests.scenarios.data import devices as d, planting as plant
 from tests.support import ROOT
 
@@ -38,9 +38,9 @@ def files(tmp_path_factory):
         d.xdf(folder / "a.xdf", d.stream("cues", "Markers", [1], ["yes"]), signal),
         folder / "a.npy",
     ]
-    found = {path.name: (path, path.read_bytes(), Reading(sfreq=128)) for path in paths}
+    found = {path.name: (path, path.read_bytes(), ReadOptions(sfreq=128)) for path in paths}
     for name, (lines, _, rate, needs) in d.texts().items():
-        how = Reading(channels=needs.get("channels"), sfreq=rate)
+        how = ReadOptions(channels=needs.get("channels"), sfreq=rate)
         found[name] = (folder / "a.txt", "\n".join([*lines[:120], ""]).encode(), how)
     return found
 
@@ -90,7 +90,7 @@ def test_an_altered_file_is_refused_in_one_line_or_read(files, kind, at, new):
 def test_a_table_of_samples_round_trips(files, values, separator, encoding):
     rows = [("C3", "C4"), *((repr(a), repr(b)) for a, b in values)]
     text = "".join(separator.join(row) + "\n" for row in rows)
-    read = samples(files["plain"][0], text.encode(encoding), Reading(sfreq=100))
+    read = samples(files["plain"][0], text.encode(encoding), ReadOptions(sfreq=100))
     np.testing.assert_allclose(read.T, values, rtol=1e-6, atol=1e-30)
 
 
@@ -123,13 +123,14 @@ import json, resource, sys
 from pathlib import Path
 import h5py, mne, pymatreader, pyxdf
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.opening import Reading, open_recording
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
+from cl_eeg.scenarios.readers.by_suffix import open_recording
 
 used = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**29,) * 2)
 for name in sys.argv[1:]:
     try:
-        open_recording(Path(name), Reading(sfreq=128))
+        open_recording(Path(name), ReadOptions(sfreq=128))
     except DataError as error:
         print(json.dumps(str(error)))
 """

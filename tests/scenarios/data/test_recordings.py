@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from cl_eeg.scenarios.datasets import open_dataset
-from cl_eeg.scenarios.formats.channels import kind_of
-from cl_eeg.scenarios.formats.events import pulses
+from cl_eeg.scenarios.recordings.channels import kind_of
+from cl_eeg.scenarios.recordings.events import pulses
 from tests.scenarios.data import devices as d, planting as plant
 from tests.scenarios.data.devices import MARKS, NAMES, ONSETS, WORDS, is_right
 from tests.scenarios.data.planting import read, refused
@@ -227,7 +227,7 @@ def test_ant(tmp_path, monkeypatch):
     plant.halve(path)
     with refused("a.cnt is cut short"):
         trials_of(path)
-    monkeypatch.setattr("cl_eeg.scenarios.formats.guard.find_spec", lambda _: None)
+    monkeypatch.setattr("cl_eeg.scenarios.guard.find_spec", lambda _: None)
     with refused(r'an ANT Neuro recording.* pip install ".\[ant\]"'):
         trials_of(path)
 

@@ -1,8 +1,7 @@
-"""Units of voltage as files spell them, and signals that no electrode could give."""
+"""Warnings about trials that no electrode could give."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -10,40 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cl_eeg.scenarios.formats.pieces import Piece
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.recordings.piece import Piece
+from cl_eeg.scenarios.recordings.units import amplitude
 
-MICROVOLTS = 1e6  # per volt
-VOLTS = {"V": 1.0, "mV": 1e-3, "uV": 1e-6, "nV": 1e-9}
-_PREFIXES = {
-    "V": "",
-    "mV": "m|milli",
-    # The sign as Latin-1, Greek, UTF-8 or Shift JIS or DOS read as Latin-1, and lost.
-    "uV": "u|micro|\xb5|\u03bc|\xc2\xb5|\xce\xbc|\x83\xca|\xe6|\ufffd|\\?",
-    "nV": "n|nano",
-}
 _POSSIBLE = (0.05, 3000)  # microvolts, as the standard deviation of a typical channel
 _ALIKE = 200  # the largest ratio between two files' amplitudes
-
-
-def unit_of(text: str) -> str | None:
-    """The key of ``VOLTS`` that this spells, or None."""
-    for unit, prefix in _PREFIXES.items():
-        if re.fullmatch(rf"({prefix}) ?v(olts?)?", text.strip(), re.IGNORECASE):
-            return unit
-    return None
-
-
-def amplitude(signal: NDArray[Any]) -> float:
-    """The standard deviation of a typical channel of (channels, samples), flat ones aside."""
-    deviations = signal.std(axis=-1, dtype=np.float64)
-    return float(np.median(deviations[deviations > 0])) if (deviations > 0).any() else 0
-
-
-def likely_unit(signal: NDArray[Any]) -> str:
-    """The unit in which these numbers are as large as EEG or EMG."""
-    size = amplitude(signal)
-    return "V" if size < 2e-3 else "mV" if size < 0.5 else "uV"
 
 
 def watched(pieces: Iterable[Piece], notes: list[str]) -> Iterator[Piece]:

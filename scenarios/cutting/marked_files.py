@@ -9,14 +9,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from cl_eeg.scenarios.cutting.at_markers import Cutting, cut_at_markers
+from cl_eeg.scenarios.cutting.epochs import cut_epochs
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats import bids, eeglab
-from cl_eeg.scenarios.formats.events import Event
-from cl_eeg.scenarios.formats.mne_files import Cutting, cut_at_markers, cut_epochs, read_epochs
-from cl_eeg.scenarios.formats.opening import open_recording
-from cl_eeg.scenarios.formats.pieces import Piece
-from cl_eeg.scenarios.formats.reading import ANNOTATIONS, TRIGGERS, Reading
-from cl_eeg.scenarios.formats.recording import SPLICE, Recording
+from cl_eeg.scenarios.readers import bids, eeglab
+from cl_eeg.scenarios.readers.by_suffix import open_recording
+from cl_eeg.scenarios.readers.mne_epochs import read_epochs
+from cl_eeg.scenarios.recordings.events import Event
+from cl_eeg.scenarios.recordings.piece import Piece
+from cl_eeg.scenarios.recordings.read_options import ANNOTATIONS, TRIGGERS, ReadOptions
+from cl_eeg.scenarios.recordings.recording import SPLICE, Recording
 
 _BAD = re.compile(r"bad([_ ]|$)", re.IGNORECASE)
 _NOT_A_TRIAL = re.compile(rf"(bad|edge)([_ ]|$)|{SPLICE.pattern}", re.IGNORECASE)
@@ -40,7 +42,7 @@ class MarkedFile:
     channels: list[str] | None = None  # of epochs
 
     @classmethod
-    def of_epochs(cls, path: Path, how: Reading, notes: list[str]) -> MarkedFile:
+    def of_epochs(cls, path: Path, how: ReadOptions, notes: list[str]) -> MarkedFile:
         how = bids.with_channels(how, bids.sidecars(path), notes)
         if path.suffix.lower() == ".set":
             epochs = eeglab.read_epoched(path, how.named_events)
@@ -55,7 +57,7 @@ class MarkedFile:
 
     @classmethod
     def of_recording(
-        cls, path: Path, how: Reading, classes: Collection[str], notes: list[str]
+        cls, path: Path, how: ReadOptions, classes: Collection[str], notes: list[str]
     ) -> MarkedFile:
         """``classes``, if the user gave any, help to choose between annotations and triggers."""
         tables = bids.sidecars(path)

@@ -7,15 +7,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats import channels
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.recordings import channels
 
 ANNOTATIONS, TRIGGERS = "annotations", "triggers"
 AXES = ("trials", "channels", "samples")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reading:
+class ReadOptions:
     """``configs/dataset/files.yaml`` explains most fields.
 
     Attributes:

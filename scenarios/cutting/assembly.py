@@ -5,48 +5,18 @@ from __future__ import annotations
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import check_size, quietly
+from cl_eeg.scenarios.guard import check_size, quietly
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.recordings.piece import Piece, Signal
 from cl_eeg.scenarios.trials import Trials
 
-Signal = NDArray[np.float32]
 FITS = ("crop", "pad", "drop", "stretch")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Piece:
-    """One trial as it was cut from its recording.
-
-    Attributes:
-        X: (channels, samples).
-        where: names the trial in errors.
-        start: seconds from the start of ``source``; None where that is unknown.
-        order: sorts a subject's trials by time; None where that is unknown.
-    """
-
-    X: Signal
-    sfreq: float
-    ch_names: tuple[str, ...]
-    label: str
-    id: int
-    where: str
-    source: Path | str
-    start: float | None = None
-    order: tuple[float, ...] | None = None
-    session: str = "1"
-    group: str | None = None
-    rest: Signal | None = None
-
-    @property
-    def seconds(self) -> float:
-        return self.X.shape[1] / self.sfreq
 
 
 def assemble(

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import check_claim, check_size, reading
+from cl_eeg.scenarios.guard import check_claim, check_size, reading
 
 
 def read_npy(path: Path) -> NDArray[Any]:

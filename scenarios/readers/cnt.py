@@ -9,19 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from cl_eeg.scenarios.formats.events import Event
-from cl_eeg.scenarios.formats.guard import (
-    check_channels,
-    check_claim,
-    check_size,
-    need_extra,
-    reading,
-)
-from cl_eeg.scenarios.formats.reading import Reading
-from cl_eeg.scenarios.formats.recording import Recording
+from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, need_extra, reading
+from cl_eeg.scenarios.recordings.events import Event
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
+from cl_eeg.scenarios.recordings.recording import Recording
 
 
-def read_cnt(path: Path, how: Reading) -> Recording:
+def read_cnt(path: Path, how: ReadOptions) -> Recording:
     """Either kind, told by its first bytes."""
     import mne
 
@@ -33,7 +27,7 @@ def read_cnt(path: Path, how: Reading) -> Recording:
         return Recording.from_raw(mne.io.read_raw_cnt(path, **_layout(path, header)), path, how)
 
 
-def _read_ant(path: Path, header: bytes, how: Reading) -> Recording:
+def _read_ant(path: Path, header: bytes, how: ReadOptions) -> Recording:
     """Not through MNE, which asks for the patient: without one, that crashes the interpreter."""
     need_extra("antio", f"{path} is an ANT Neuro recording, and reading it", "ant")
     from antio import parser, read_cnt

@@ -12,10 +12,10 @@ from pathlib import Path
 
 from cl_eeg.scenarios.cache import file_digest
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.dialects import find_layout, is_number
-from cl_eeg.scenarios.formats.guard import MAX_TABLE_BYTES, check_file, reading
-from cl_eeg.scenarios.formats.text import WORKBOOKS, Row, clean, gist, numbers, read_table
+from cl_eeg.scenarios.guard import MAX_TABLE_BYTES, check_file, reading
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.parsing.table_layouts import find_layout, is_number
+from cl_eeg.scenarios.parsing.tables import WORKBOOKS, Row, clean, gist, numbers, read_table
 
 SIMILAR = ("refuse", "merge", "keep")
 _TEXT = ("path", "label", "subject", "session", "group")

@@ -12,11 +12,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.events import Event
-from cl_eeg.scenarios.formats.guard import MAX_TABLE_BYTES, check_file, quietly, reading
-from cl_eeg.scenarios.formats.reading import Reading
-from cl_eeg.scenarios.formats.text import clean, numbers, read_table
+from cl_eeg.scenarios.guard import MAX_TABLE_BYTES, check_file, quietly, reading
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.parsing.tables import clean, numbers, read_table
+from cl_eeg.scenarios.recordings.events import Event
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
 
 _NAME = re.compile(r"(sub-[^\W_]+(?:_[a-z]+-[^_]+)*)_(eeg|ieeg|emg|meg)\.\w+")
 _MISSING = ("n/a", "")
@@ -69,7 +69,7 @@ def _table(path: Path, key: str, encoding: str | None) -> dict[str, list[str]]:
     return {name: [row[i] for row in cells] for i, name in enumerate(header)}
 
 
-def with_channels(how: Reading, tables: dict[str, Path], notes: list[str]) -> Reading:
+def with_channels(how: ReadOptions, tables: dict[str, Path], notes: list[str]) -> ReadOptions:
     """``how``, with the types and units of ``channels.tsv``."""
     if "channels" not in tables:
         return how
@@ -83,7 +83,7 @@ def with_channels(how: Reading, tables: dict[str, Path], notes: list[str]) -> Re
     return replace(how, types=types, units=units)
 
 
-def read_events(path: Path, how: Reading) -> list[Event]:
+def read_events(path: Path, how: ReadOptions) -> list[Event]:
     """The events, named by the user's column, else as MNE-BIDS names them."""
     from mne_bids import events_file_to_annotation_kwargs
 

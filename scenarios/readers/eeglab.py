@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import check_channels, check_claim, check_size, reading
-from cl_eeg.scenarios.formats.matlab import load_mat
-from cl_eeg.scenarios.formats.reading import Reading
-from cl_eeg.scenarios.formats.recording import Recording
+from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, reading
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.parsing.matlab import load_mat
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
+from cl_eeg.scenarios.recordings.recording import Recording
 
 _KIND = "an EEGLAB set"
 _FIELDS = ("EEG", "trials", "nbchan", "pnts", "srate", "xmin", "event", "urevent")
@@ -25,7 +25,7 @@ def is_epoched(path: Path) -> bool:
         return int(_header(path).get("trials", 1)) > 1
 
 
-def read_continuous(path: Path, how: Reading) -> Recording:
+def read_continuous(path: Path, how: ReadOptions) -> Recording:
     """A set that is not epoched."""
     import mne
 

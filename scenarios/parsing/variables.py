@@ -12,12 +12,11 @@ from numpy.typing import NDArray
 
 from cl_eeg.common import flatten
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.arrays import read_npy, read_npz
-from cl_eeg.scenarios.formats.guard import MAX_CHANNELS, quietly
-from cl_eeg.scenarios.formats.matlab import load_mat
-from cl_eeg.scenarios.formats.reading import AXES, Reading
-from cl_eeg.scenarios.formats.recording import Recording
+from cl_eeg.scenarios.guard import quietly
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.parsing.matlab import load_mat
+from cl_eeg.scenarios.parsing.numpy_files import read_npy, read_npz
+from cl_eeg.scenarios.recordings.read_options import AXES, ReadOptions
 
 _ALIASES = {  # as EEGLAB, FieldTrip, BBCI and most scripts call them
     "sfreq": "sfreq|fs|srate|fsample|sampl(e|ing)_?(rate|freq|frequency)",
@@ -55,7 +54,7 @@ def _without_cells(value: Any) -> Any:
     return value
 
 
-def find_signal(variables: Mapping[str, Any], how: Reading, path: Path) -> str:
+def find_signal(variables: Mapping[str, Any], how: ReadOptions, path: Path) -> str:
     """The name of the variable that the user chose, else ``X``, else of the one large array."""
     arrays = {
         name: value
@@ -149,40 +148,3 @@ def _is_smooth(X: NDArray[Any], axis: int) -> bool:
     """Whether neighbours along this axis are alike, as they are in time."""
     some = X[:20].astype(float)
     return bool(np.mean(np.diff(some, axis=axis) ** 2) < some.var(axis=axis).mean())
-
-
-def read_matrix(path: Path, how: Reading) -> Recording:
-    """A file that holds one continuous signal, or one trial."""
-    variables = load_variables(path)
-    name = find_signal(variables, how, path)
-    values, notes = variables[name], []
-    if values.ndim > 2 and (values := values.squeeze()).ndim > 2:
-        raise DataError(
-            f"{path} holds an array of shape {values.shape}, which seems to be many trials; "
-            "save it with y and sfreq as an .npz or .mat, and give that as dataset.path"
-        )
-    names = beside(variables, name, "ch_names")
-    names = None if names is None else as_text(names, str(path))
-    if values.ndim < 2:
-        values = values.reshape(1, -1)
-    elif how.axes:
-        values = in_order(values, how.axes, str(path))
-    elif names is not None and values.shape.count(names.size) == 1:
-        values = values if len(values) == names.size else values.T
-    elif max(values.shape) < 2 * min(values.shape) or min(values.shape) > MAX_CHANNELS:
-        raise DataError(
-            f"{path} has shape {values.shape}; say which axis is time, with "
-            "dataset.axes=[samples,channels] or [channels,samples]"
-        )
-    else:
-        axes = "samples, channels" if len(values) > values.shape[1] else "channels, samples"
-        notes.append(f"The longer axis is taken as time: ({axes}). dataset.axes sets it.")
-        values = values.T if len(values) > values.shape[1] else values
-    if names is not None and names.size != len(values):
-        raise DataError(f"{path} has {names.size} channel names for {len(values)} channels")
-    if len(values) > MAX_CHANNELS or not values.size:
-        raise DataError(f"{path} would have {len(values)} channels; check dataset.axes")
-    labels = [f"ch{i + 1}" for i in range(len(values))] if names is None else names.ravel().tolist()
-    rate = how.rate(one_rate(beside(variables, name, "sfreq"), path), path)
-    recording = Recording.from_raw(Recording.from_array(values, rate, labels, path).raw, path, how)
-    return recording.in_units([""] * len(labels), how).noting(*notes)

@@ -12,8 +12,8 @@ from itertools import chain, islice
 from pathlib import Path
 from statistics import median
 
-from cl_eeg.scenarios.formats.channels import ELECTRODE
-from cl_eeg.scenarios.formats.text import Row, clean, readings
+from cl_eeg.scenarios.parsing.tables import Row, clean, readings
+from cl_eeg.scenarios.recordings.channels import ELECTRODE
 
 _ROWS_TO_JUDGE_BY = 100
 _NUMBER = re.compile(r"[+\-\u2212]?(\d[\d.,'’\s]*|[.,]\d+)(e[+-]?\d+)?|nan", re.IGNORECASE)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -13,47 +13,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.events import Event, Line, pulses
-from cl_eeg.scenarios.formats.guard import check_channels, check_size, quietly, reading
-from cl_eeg.scenarios.formats.pieces import Piece, Signal
-from cl_eeg.scenarios.formats.reading import Reading
-from cl_eeg.scenarios.formats.timeline import Timeline
-from cl_eeg.scenarios.formats.units import MICROVOLTS, VOLTS, unit_of
+from cl_eeg.scenarios.guard import check_channels, check_size, quietly
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.recordings.events import Event, Line, pulses
+from cl_eeg.scenarios.recordings.piece import Piece, Signal
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
+from cl_eeg.scenarios.recordings.timeline import Timeline
+from cl_eeg.scenarios.recordings.units import MICROVOLTS, VOLTS, unit_of
 
 # What EEGLAB, BrainVision and MNE call the place where two stretches of signal were joined.
 SPLICE = re.compile(r"(bad |edge )?boundary$|-99(\.0)?$|new segment", re.IGNORECASE)
-_COMPANIONS = {
-    ".set": (".fdt",),
-    ".eeg": (".21e", ".pnt", ".log"),
-    ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"),
-    ".dat": (".dap", ".rs3", ".cef"),
-    ".lay": (".dat",),
-    ".data": (".head",),
-}
-
-
-def files_of(path: Path) -> Iterator[Path]:
-    """Every file that holds a part of the recording at ``path``."""
-    if path.is_dir():
-        yield from sorted(file for file in path.rglob("*") if file.is_file())
-        return
-    yield path
-    suffix = path.suffix.lower()
-    others = [path.with_suffix(other) for other in _COMPANIONS.get(suffix, ())]
-    if suffix in (".vhdr", ".ahdr"):
-        with reading(path, "a BrainVision header"):
-            named = re.findall(r"(?:Data|Marker)File=(.+)", path.read_text("utf-8", "replace"))
-        others = [path.with_name(Path(name.strip()).name) for name in named]
-        others += [path.with_suffix(".eeg"), path.with_suffix(".vmrk")]
-    elif suffix == ".set" and not others[0].exists():  # renamed, and its data file was not
-        others = [
-            f for f in sorted(path.parent.glob("*.fdt")) if not f.with_suffix(".set").exists()
-        ]
-    elif suffix == ".fif":  # MNE continues a large file as NAME-1.fif
-        while (part := path.with_stem(f"{path.stem}-{len(others) + 1}")).exists():
-            others.append(part)
-    yield from (other for other in dict.fromkeys(others) if other.is_file())
 
 
 def pick_eeg(info: Any, source: object) -> list[int]:
@@ -93,19 +62,8 @@ class Recording:
     notes: Sequence[str] = ()
 
     @classmethod
-    def open(
-        cls, path: Path, channels: Sequence[str] | None = None, suffix: str | None = None
-    ) -> Recording:
-        """A published set's file. ``suffix=".edf"`` gives the format if its name does not."""
-        from cl_eeg.scenarios.formats.opening import open_recording  # which builds on this module
-
-        recording = open_recording(path, Reading(channels=channels), suffix)
-        # Their readers count the rows of a table, whatever its time stamps say.
-        return replace(recording, timeline=None) if path.suffix.lower() == ".csv" else recording
-
-    @classmethod
     def from_raw(
-        cls, raw: Any, source: Path, how: Reading, declared: Sequence[str] | None = None
+        cls, raw: Any, source: Path, how: ReadOptions, declared: Sequence[str] | None = None
     ) -> Recording:
         """The signal channels, trigger lines and splices of an MNE ``Raw``."""
         names = raw.ch_names
@@ -154,7 +112,7 @@ class Recording:
         timeline = self._clock.spliced_at(first for first in firsts if first < self.raw.n_times)
         return replace(self, timeline=timeline)
 
-    def in_units(self, units: Sequence[str], how: Reading) -> Recording:
+    def in_units(self, units: Sequence[str], how: ReadOptions) -> Recording:
         """For an array that is not in microvolts. The user's unit stands in for an unknown one."""
         volts = [VOLTS[unit_of(unit) or how.unit or "uV"] for unit in units]
         return replace(self, gains=np.array(volts) / VOLTS["uV"])

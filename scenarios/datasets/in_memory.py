@@ -15,7 +15,8 @@ import numpy as np
 from cl_eeg.scenarios.cache import cache_folder, replacing
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.trials import Trials
-from cl_eeg.settings.compose import Settings
+
+Settings = dict[str, Any]
 
 _COLUMNS = ("X", "y", "subject", "session", "order", "group", "rest")
 _KEYS = (*_COLUMNS, "sfreq", "ch_names")

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.dialects import (
+from cl_eeg.scenarios.guard import check_channels, check_size, reading, seems
+from cl_eeg.scenarios.parsing.table_layouts import (
     BARE,
     OLD_OPENBCI,
     PLAIN,
@@ -22,12 +23,11 @@ from cl_eeg.scenarios.formats.dialects import (
     find_layout,
     is_number,
 )
-from cl_eeg.scenarios.formats.events import Event
-from cl_eeg.scenarios.formats.guard import check_channels, check_size, reading, seems
-from cl_eeg.scenarios.formats.reading import Reading
-from cl_eeg.scenarios.formats.recording import Recording
-from cl_eeg.scenarios.formats.text import WORKBOOKS, Row, clean, numbers
-from cl_eeg.scenarios.formats.timeline import Timeline, Times, from_stamps, typical_step
+from cl_eeg.scenarios.parsing.tables import WORKBOOKS, Row, clean, numbers
+from cl_eeg.scenarios.recordings.events import Event
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
+from cl_eeg.scenarios.recordings.recording import Recording
+from cl_eeg.scenarios.recordings.timeline import Timeline, Times, from_stamps, typical_step
 
 _CELLS_AT_ONCE = 500_000
 _RATE = re.compile(
@@ -41,7 +41,7 @@ _USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 1000, 1024, 20
 Changes = list[tuple[int, str]]  # the samples at which a marker column changes, and to what
 
 
-def read_columns(path: Path, how: Reading) -> Recording:
+def read_columns(path: Path, how: ReadOptions) -> Recording:
     """The signal columns, the markers of a marker column, and the gaps in the time stamps."""
     with reading(path, "a table of samples"):
         if (layout := find_layout(path, how.encoding)) is None:
@@ -77,7 +77,7 @@ def read_columns(path: Path, how: Reading) -> Recording:
     return replace(recording, timeline=timeline, events=events, notes=notes)
 
 
-def _channels(layout: Layout, how: Reading) -> tuple[list[str], list[str]]:
+def _channels(layout: Layout, how: ReadOptions) -> tuple[list[str], list[str]]:
     """Each column's name and kind."""
     dialect, header = layout.dialect, layout.header
     names = [name or f"unnamed {i}" for i, name in enumerate(header)]
@@ -203,7 +203,7 @@ def _mended(stamps: Times) -> Times | None:
 
 
 def _time(
-    path: Path, layout: Layout, stamps: Times | None, how: Reading, notes: list[str]
+    path: Path, layout: Layout, stamps: Times | None, how: ReadOptions, notes: list[str]
 ) -> tuple[float, Timeline]:
     """The sampling rate: the stated one, else the time stamps', else the user's."""
     stated = _RATE.search(layout.above)

@@ -19,12 +19,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.events import Event, Line
-from cl_eeg.scenarios.formats.guard import check_channels, check_claim, check_size, reading
-from cl_eeg.scenarios.formats.reading import Reading
-from cl_eeg.scenarios.formats.recording import Recording
-from cl_eeg.scenarios.formats.timeline import Stretch, Timeline
-from cl_eeg.scenarios.formats.units import VOLTS, likely_unit, unit_of
+from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, reading
+from cl_eeg.scenarios.recordings.events import Event, Line
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
+from cl_eeg.scenarios.recordings.recording import Recording
+from cl_eeg.scenarios.recordings.timeline import Stretch, Timeline
+from cl_eeg.scenarios.recordings.units import VOLTS, likely_unit, unit_of
 
 _GDF_UNITS = {4256: "V", 4274: "mV", 4275: "uV", 4276: "nV"}
 _GDF_NEW_SEGMENT = "32766"
@@ -41,7 +41,7 @@ class _Header:
     discontinuous: bool = False
 
 
-def read_edf(path: Path, how: Reading) -> Recording:
+def read_edf(path: Path, how: ReadOptions) -> Recording:
     """A file of any of the three formats, told by its first bytes."""
     with reading(path, "an EDF, BDF or GDF file") as caught:
         header = _header(path)
@@ -63,7 +63,7 @@ def read_edf(path: Path, how: Reading) -> Recording:
         picks = [kept.index(i) for i in picks]
         gains = _volts(raw, applied, given, picks, how, path, notes) / applied
         raw.rename_channels(dict(zip(raw.ch_names, raw_names, strict=True)))
-        recording = Recording.from_raw(raw, path, Reading(channels=raw_names))
+        recording = Recording.from_raw(raw, path, ReadOptions(channels=raw_names))
         recording = replace(recording, picks=picks, gains=gains, lines=lines, notes=notes)
         if header.discontinuous:
             recording = _with_gaps(recording, path, header)
@@ -147,7 +147,7 @@ def _names(raw: Any) -> list[str]:
 
 
 def _kinds(
-    how: Reading, names: list[str], types: list[str], units: list[str], counts: list[int]
+    how: ReadOptions, names: list[str], types: list[str], units: list[str], counts: list[int]
 ) -> list[str]:
     """Beside electrodes, a channel in another kind of unit or at another rate is not one."""
     kinds = how.kinds(names, types)
@@ -196,7 +196,7 @@ def _volts(
     applied: NDArray[Any],
     units: list[str | None],
     picks: list[int],
-    how: Reading,
+    how: ReadOptions,
     path: Path,
     notes: list[str],
 ) -> NDArray[np.float64]:

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 
 from cl_eeg.scenarios.cache import file_digest
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.arrays import read_npz
-from cl_eeg.scenarios.formats.reading import Reading
-from cl_eeg.scenarios.formats.units import VOLTS
-from cl_eeg.scenarios.formats.variables import (
+from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.parsing.numpy_files import read_npz
+from cl_eeg.scenarios.parsing.variables import (
     as_text,
     beside,
     check_axes,
@@ -23,21 +22,22 @@ from cl_eeg.scenarios.formats.variables import (
     load_variables,
     one_rate,
 )
-from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
+from cl_eeg.scenarios.recordings.units import VOLTS
 from cl_eeg.scenarios.trials import Trials
 
 _PER_TRIAL = ("y", "subject", "session", "order", "group")
 _SIGNAL = ("X", "sfreq", "ch_names", "rest")
 
 
-def npz_subjects(path: Path, how: Reading) -> list[str]:
+def npz_subjects(path: Path, how: ReadOptions) -> list[str]:
     """The subjects in the file; none if it is a ``.mat`` of one continuous signal."""
     return list(_subjects(path, how.signal, file_digest(path)))
 
 
 @lru_cache(maxsize=2)  # a .mat has to be loaded whole
 def _subjects(path: Path, signal: str | None, _content: str) -> tuple[str, ...]:
-    how = Reading(signal=signal)
+    how = ReadOptions(signal=signal)
     if path.suffix.lower() == ".mat":
         variables = load_variables(path)
         if variables[find_signal(variables, how, path)].ndim < 3:
@@ -45,7 +45,7 @@ def _subjects(path: Path, signal: str | None, _content: str) -> tuple[str, ...]:
     return tuple(np.unique(_columns(_arrays(path, _PER_TRIAL, how), path)["subject"]).tolist())
 
 
-def npz_trials(path: Path, subject: str, how: Reading) -> Trials:
+def npz_trials(path: Path, subject: str, how: ReadOptions) -> Trials:
     """One subject's trials. Their ids are their rows in the file."""
     arrays = _arrays(path, _PER_TRIAL + _SIGNAL, how)
     columns = _columns(arrays, path)
@@ -87,7 +87,7 @@ def npz_trials(path: Path, subject: str, how: Reading) -> Trials:
     )
 
 
-def _arrays(path: Path, keys: tuple[str, ...], how: Reading) -> dict[str, NDArray[Any]]:
+def _arrays(path: Path, keys: tuple[str, ...], how: ReadOptions) -> dict[str, NDArray[Any]]:
     """Those of ``keys`` that the file holds."""
     if path.suffix.lower() == ".npz":
         signal = how.signal or "X"

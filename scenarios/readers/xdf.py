@@ -10,19 +10,19 @@ from typing import IO, Any
 import numpy as np
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.channels import kind_of, position
-from cl_eeg.scenarios.formats.events import Event
-from cl_eeg.scenarios.formats.guard import check_channels, check_claim, reading
-from cl_eeg.scenarios.formats.reading import Reading
-from cl_eeg.scenarios.formats.recording import Recording
-from cl_eeg.scenarios.formats.timeline import Stretch, Timeline, Times, from_stamps, typical_step
+from cl_eeg.scenarios.guard import check_channels, check_claim, reading
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.recordings.channels import kind_of, position
+from cl_eeg.scenarios.recordings.events import Event
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
+from cl_eeg.scenarios.recordings.recording import Recording
+from cl_eeg.scenarios.recordings.timeline import Stretch, Timeline, Times, from_stamps, typical_step
 
 Stream = dict[str, Any]
 _HEADER, _SAMPLES = 2, 3  # tags of chunks
 
 
-def read_xdf(path: Path, how: Reading) -> Recording:
+def read_xdf(path: Path, how: ReadOptions) -> Recording:
     """One stream of signal, with the markers of the others placed by its time stamps."""
     import pyxdf
 
@@ -106,7 +106,7 @@ def _holds_markers(stream: Stream) -> bool:
     )
 
 
-def _signal(streams: list[Stream], how: Reading, path: Path) -> Stream:
+def _signal(streams: list[Stream], how: ReadOptions, path: Path) -> Stream:
     numeric = [stream for stream in streams if _info(stream, "channel_format") != "string"]
     if how.signal:
         found = [s for s in numeric if _info(s, "name").casefold() == how.signal.casefold()]
@@ -123,7 +123,7 @@ def _signal(streams: list[Stream], how: Reading, path: Path) -> Stream:
     return found[0]
 
 
-def _recording(stream: Stream, how: Reading, path: Path) -> Recording:
+def _recording(stream: Stream, how: ReadOptions, path: Path) -> Recording:
     values = stream["time_series"].T
     listing = _info(stream, "desc", "channels")
     described = listing.get("channel", []) if isinstance(listing, dict) else []

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from cl_eeg.common import natural
-from cl_eeg.scenarios.formats import bids
-from cl_eeg.scenarios.formats.recording import files_of
+from cl_eeg.scenarios.parsing.companions import files_of
+from cl_eeg.scenarios.readers import bids
 
 RECORDINGS = r".*\.(fif|fif\.gz|edf|bdf|gdf|vhdr|set|cnt|xdf)"
 _NOT_A_RECORDING = re.compile(r"[-_](eve|annot|ica|ave|cov|proj|trans)\.fif|split-(?!0*1_)\d+_")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import check_size, reading
+from cl_eeg.scenarios.guard import check_size, reading
 from cl_eeg.scenarios.options import listed
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.formats.guard import MAX_TABLE_BYTES, check_size
+from cl_eeg.scenarios.guard import MAX_TABLE_BYTES, check_size
 
 Row = tuple[int, list[str]]  # a line number and its cells
 IsHeader = Callable[[list[str]], bool]

@@ -1,0 +1,1 @@
+"""From recordings and epochs to ``Trials``: finding the cues, cutting, and joining."""

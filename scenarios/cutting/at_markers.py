@@ -1,0 +1,71 @@
+"""Cutting trials out of a recording at its markers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.recordings.events import Event
+from cl_eeg.scenarios.recordings.piece import Piece
+from cl_eeg.scenarios.recordings.recording import Recording
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cutting:
+    """Where a trial lies relative to its marker, in seconds.
+
+    Attributes:
+        duration: None takes each marker's own.
+        own_duration: take a marker's own duration where it has one, even if ``duration`` is set.
+        rest: how long the rest period before the marker is.
+    """
+
+    offset: float = 0
+    duration: float | None = None
+    own_duration: bool = False
+    rest: float | None = None
+
+
+def cut_at_markers(
+    recording: Recording,
+    markers: Sequence[tuple[int, Event]],
+    cutting: Cutting,
+    notes: list[str],
+    position: float | None = 0,
+) -> Iterator[Piece]:
+    """A trial for each (id, marker). ``position`` orders this recording among the subject's."""
+    outside = broken = 0
+    for number, (onset, own, label) in markers:
+        own = own if own * recording.sfreq > 1.5 else 0  # some formats give a point one sample
+        seconds = (own or cutting.duration) if cutting.own_duration else (cutting.duration or own)
+        if not seconds:
+            raise DataError(
+                f"{recording.source}: the marker {label!r} at {onset:g} s has no duration; set "
+                "dataset.duration, or leave the marker out with dataset.classes"
+            )
+        if recording.breaks(onset + cutting.offset, seconds):
+            broken += 1
+            continue
+        if not recording.holds(onset + cutting.offset, seconds):
+            outside += 1
+            continue
+        yield recording.cut(
+            onset + cutting.offset,
+            seconds,
+            (onset - cutting.rest, cutting.rest) if cutting.rest else None,
+            label=label,
+            id=number,
+            order=None if position is None else (position, onset),
+        )
+    if outside:
+        name = Path(recording.source).name
+        notes.append(f"{name}: left out {outside} trials that reach outside the recording.")
+    notes.extend(across_breaks(recording, broken))
+
+
+def across_breaks(recording: Recording, count: int) -> list[str]:
+    """A note on the trials lost to pauses and splices; none if none was."""
+    name = Path(recording.source).name
+    return [f"{name}: left out {count} trials that cross a gap or a boundary."] * bool(count)

@@ -1,1 +1,0 @@
-"""File formats and downloads. Nothing here knows about a particular dataset."""

@@ -1,0 +1,1 @@
+"""What several readers share: tables, NumPy and MATLAB files, as plain rows and arrays."""
