@@ -52,13 +52,13 @@ def overrides(methods: list[str]) -> list[str]:
 def accuracies(settings: list[str]) -> dict[str, list[float]]:
     """Each strategy's final accuracy, by subject and seed. No references are trained."""
     from cl_eeg.worker.stream import answers
-    from cl_eeg.worker.task import isolated
+    from cl_eeg.worker.unit import isolated
     from cl_eeg.worker.workspace import Workspace
 
     scores = defaultdict(list)
-    for task in make_plan(compose_values(parse(settings))).tasks:
-        space = Workspace(task.subject.load(), task.seed)
-        for cell in task.cells:
+    for unit in make_plan(compose_values(parse(settings))).units:
+        space = Workspace(unit.subject.load(), unit.seed)
+        for cell in unit.cells:
             with isolated(threads=1):
                 course = space.course(cell.spec.settings, cell.stream)
                 *_, y_pred = answers(cell.spec.load(), cell.spec.settings, course)

@@ -17,7 +17,7 @@ from sklearn.metrics import balanced_accuracy_score
 from torch import Tensor, nn
 
 from cl_eeg.strategies.core.contract import Context
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.training.network import Network
 
 Settings = dict[str, Any]
@@ -44,7 +44,7 @@ def stacked(dataset: Any) -> tuple[Tensor, Tensor]:
 def context_of(benchmark: NCScenario) -> Context:
     """What it takes to build the network. Those used here need no sampling rate."""
     shape = tuple(benchmark.train_stream[0].dataset[0][0].shape)
-    return Context(shape, (0, 0), 0.0, benchmark.n_classes, benchmark.seed, Shared())
+    return Context(shape, (0, 0), 0.0, benchmark.n_classes, benchmark.seed, ResultCache())
 
 
 def build(kind: type, benchmark: NCScenario, ours: Settings, **own: Any) -> Any:

@@ -45,15 +45,15 @@ TRIES: dict[str, tuple[type[Strategy] | None, list[str]]] = {
 
 def main(overrides: list[str]) -> None:
     from cl_eeg.worker.stream import ask, run_stream
-    from cl_eeg.worker.task import isolated
+    from cl_eeg.worker.unit import isolated
     from cl_eeg.worker.workspace import Workspace
 
     print("| Classifier | Training | Validation | Validation trials |\n| --- | --- | --- | --- |")
     for label, (kind, own) in TRIES.items():
         plan = make_plan(compose(["scenario=all_at_once", "split=validation", *own, *overrides]))
         scores, count = [], 0
-        for task in plan.tasks:
-            space, (cell,) = Workspace(task.subject.load(), task.seed), task.cells
+        for unit in plan.units:
+            space, (cell,) = Workspace(unit.subject.load(), unit.seed), unit.cells
             with isolated(threads=1):
                 course = space.course(cell.spec.settings, cell.stream)
                 (learner,) = run_stream(kind or cell.spec.load(), cell.spec.settings, course)

@@ -37,7 +37,7 @@ from cl_eeg.executors import pipeline
 from cl_eeg.settings.compose import compose
 from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.strategies.training.network import Network
-from cl_eeg.worker.task import isolated
+from cl_eeg.worker.unit import isolated
 
 DATA = ("dataset=sarmiento2021", "subjects=[1]")
 PROTOCOL = (  # the cells of openvep-encoded-groups

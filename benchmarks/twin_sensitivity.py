@@ -26,12 +26,12 @@ LATER_NETWORKS = [
 
 def main(overrides: list[str]) -> None:
     from cl_eeg.worker.stream import answers
-    from cl_eeg.worker.task import isolated
+    from cl_eeg.worker.unit import isolated
     from cl_eeg.worker.workspace import Workspace
 
     scores = defaultdict(list)
-    for task in make_plan(compose(["strategies=[twin]", "split=validation", *overrides])).tasks:
-        space, (cell,) = Workspace(task.subject.load(), task.seed), task.cells
+    for unit in make_plan(compose(["strategies=[twin]", "split=validation", *overrides])).units:
+        space, (cell,) = Workspace(unit.subject.load(), unit.seed), unit.cells
         for later in LATER_NETWORKS:
             given = dict(zip(("later_start", "later_optimizer", "later_lr"), later, strict=True))
             with isolated(threads=1):

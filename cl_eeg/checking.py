@@ -18,12 +18,12 @@ from cl_eeg.settings.compose import compose_values, parse
 from cl_eeg.settings.registry import Spec, resolve_strategies
 from cl_eeg.settings.returning import needs_new_classes
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.core.serialised import serialised_bytes
 
 with quiet():
     from cl_eeg.worker.stream import ask, run_stream
-    from cl_eeg.worker.task import isolated
+    from cl_eeg.worker.unit import isolated
     from cl_eeg.worker.workspace import Workspace
 
 _SMALL = {
@@ -69,9 +69,11 @@ def check_strategy(strategy: type | str, *overrides: str) -> None:
                 "change no state, and random numbers must come from the seed"
             )
         sources = [(source, make_splits(source.index, "chronological")[0])]
-        _observe(replace(space, shared=Shared(), source_subjects=[*sources]), spec, calibration)
+        _observe(
+            replace(space, shared=ResultCache(), source_subjects=[*sources]), spec, calibration
+        )
         if not needs_new_classes(spec):
-            _check_returning(replace(space, shared=Shared()), spec, split)
+            _check_returning(replace(space, shared=ResultCache()), spec, split)
 
 
 def _check_returning(space: Workspace, spec: Spec, split: Split) -> None:

@@ -14,7 +14,7 @@ import cl_eeg
 from cl_eeg.settings.compose import compose
 from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.strategies.core.contract import Context, Experience
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 
 ROOT = Path(__file__).parents[1]
 TINY = (
@@ -31,7 +31,7 @@ def build(name, shape=(3, 16), n_classes=5, **settings):
     """A registered strategy with its default settings, for examples of this shape."""
     (spec,) = resolve_strategies(compose([f"strategies=[{name}]"]))
     names = tuple("abcdefgh"[:n_classes])
-    context = Context(shape, shape, 128.0, n_classes, 0, Shared(), "cpu", 8 * n_classes, names)
+    context = Context(shape, shape, 128.0, n_classes, 0, ResultCache(), "cpu", 8 * n_classes, names)
     short = {"epochs": 2} if "epochs" in spec.settings else {}
     return spec.load()(context, **spec.settings | short | settings)
 
@@ -64,7 +64,7 @@ def run_records(out, *overrides, **settings):
     from cl_eeg.settings.compose import compose_values, parse
 
     plan = make_plan(compose_values(parse(overrides) | settings | {"out": str(out)}))
-    assert execute(plan.pending(), plan.settings, lambda task: None) == []
+    assert execute(plan.pending(), plan.settings, lambda unit: None) == []
     return records(out)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from cl_eeg.common import flatten, natural
 from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.board.protocol import shared_settings
-from cl_eeg.leaderboard.stats.ranking import Benchmark
+from cl_eeg.leaderboard.stats.ranking import Comparison
 from cl_eeg.settings.compose import Settings, compose_values, options
 
 
@@ -27,7 +27,7 @@ def _groups(settings: Settings) -> Settings:
     return {name: settings[name] for name in ("budget", "track") if name in settings}
 
 
-def bench_command(benchmark: Benchmark) -> str:
+def bench_command(benchmark: Comparison) -> str:
     """The command for this benchmark's cells: its groups, and whatever is not a default."""
     shared = shared_settings(json.loads(benchmark.cells[0].benchmark))
     split = shared.pop("split")

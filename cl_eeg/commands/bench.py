@@ -72,12 +72,12 @@ def _announce(plans: list[Plan]) -> None:
     """Print what the plans will cost and, in a dry run, their cells."""
     settings = plans[0].settings
     cells = [cell for plan in plans for cell in plan.cells]
-    tasks = [task for plan in plans for task in plan.pending()]
+    units = [unit for plan in plans for unit in plan.pending()]
     if settings["dry_run"]:
-        waiting = {cell.name for task in tasks for cell in task.cells}
+        waiting = {cell.name for unit in units for cell in unit.cells}
         for cell in cells:
             print("to run  " if cell.name in waiting else "finished", cell.name)
-    print(describe_cost(tasks, len(cells), settings["jobs"]), flush=True)
+    print(describe_cost(units, len(cells), settings["jobs"]), flush=True)
 
 
 def _conclude(runs: list[Run]) -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.leaderboard.report.build import write_report
 from cl_eeg.leaderboard.report.terminal import print_ranking
-from cl_eeg.leaderboard.stats.ranking import Benchmark
+from cl_eeg.leaderboard.stats.ranking import Comparison
 from cl_eeg.leaderboard.stats.run_folder import load_results, with_published
 from cl_eeg.leaderboard.wandb_export.upload import MODES, upload
 from cl_eeg.settings.compose import Settings, compose
@@ -17,7 +17,7 @@ def baseline_name(settings: Settings) -> str | None:
     return None if settings["baseline"] is None else str(settings["baseline"])
 
 
-def check_baseline(name: str | None, benchmarks: list[Benchmark]) -> None:
+def check_baseline(name: str | None, benchmarks: list[Comparison]) -> None:
     """A named baseline must be a row of some ranking. The others fall back on the default."""
     rows = [row for own in benchmarks for ranking in own.rankings for row in ranking.rows]
     if name is not None and not any(row.is_called(name) for row in rows):

@@ -34,7 +34,7 @@ def run(arguments: list[str]) -> int:
     plans = [make_plan(compose_values(setup | values)) for setup in setups]
     with quiet():
         from cl_eeg.worker.search import Scorer, coordinate_search
-        from cl_eeg.worker.task import isolated
+        from cl_eeg.worker.unit import isolated
 
         scorer, path = Scorer(plans), plans[0].out / f"{name}.yaml"
         for spec in {cell.spec.name: cell.spec for cell in plans[0].cells}.values():

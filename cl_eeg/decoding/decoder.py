@@ -25,7 +25,7 @@ with quiet():
     from cl_eeg.decoding import saved
     from cl_eeg.decoding.fitted import Fitted, Recipe
     from cl_eeg.worker.preflight import require_independence
-    from cl_eeg.worker.task import isolated
+    from cl_eeg.worker.unit import isolated
 
 _ROOM = 16
 _SETTINGS = (

@@ -12,7 +12,7 @@ from cl_eeg.scenarios.preparation.preprocess import Preprocess
 from cl_eeg.scenarios.trials import Trials
 from cl_eeg.settings.compose import Settings
 from cl_eeg.strategies.core.contract import Context, Floats, Labels, Strategy
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.features.encoder import Encoder
 from cl_eeg.strategies.features.inputs import Inputs, euclidean_alignment
 from cl_eeg.user_code import plugins
@@ -66,7 +66,7 @@ class Fitted:
                 sfreq=float(recipe.preprocess["resample"] or recipe.sfreq),
                 n_classes=recipe.n_classes,
                 seed=recipe.seed,
-                shared=Shared(capacity=0),
+                shared=ResultCache(capacity=0),
                 # Later classes are taken to bring as many trials as the first.
                 n_examples=len(experience.y) * recipe.n_classes // len(experience.classes),
                 class_names=tuple(names),

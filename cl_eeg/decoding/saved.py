@@ -21,7 +21,7 @@ from cl_eeg.settings.strategy_defaults import built_in_config
 from cl_eeg.strategies.core.contract import Context
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.parts import LOADED, is_own
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.user_code.tracing import users_modules
 from cl_eeg.worker.learner import Learner
 
@@ -89,7 +89,7 @@ def _rebuild(path: Path, about: Any, arrays: Any, own_code: bool) -> tuple[Fitte
         )
     if not is_own(recipe.target):
         recipe.target = built_in_config(str(recipe.target))["target"]
-    context = Context(**read(about["context"]), shared=Shared(capacity=0))
+    context = Context(**read(about["context"]), shared=ResultCache(capacity=0))
     fitted = Fitted(recipe, **read(about["fitted"]))
     learner = fitted.learner = Learner(recipe.load(), recipe.settings, context)
     given |= {"context": context, "strategy": learner.strategy}

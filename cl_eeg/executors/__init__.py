@@ -1,6 +1,6 @@
-"""Where tasks run. Each module has ``execute(tasks, settings, advanced) -> failures``.
+"""Where work units run. Each module has ``execute(units, settings, advanced) -> failures``.
 
-``advanced(task)`` is called whenever a task may have stored more records.
+``advanced(unit)`` is called whenever a work unit may have stored more records.
 """
 
 from __future__ import annotations
@@ -13,40 +13,40 @@ from types import ModuleType
 
 from cl_eeg.console.quiet import quiet
 from cl_eeg.errors import SettingError
-from cl_eeg.planning.cells import Outcome, Task
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.planning.cells import Outcome, WorkUnit
+from cl_eeg.strategies.core.reuse import ResultCache
 
-Advanced = Callable[[Task], None]
+Advanced = Callable[[WorkUnit], None]
 
 
-def work(task: Task, shared: Shared | None = None) -> Iterator[Outcome]:
-    """Run a task in this process. The heavy imports happen here, and nowhere sooner."""
+def work(unit: WorkUnit, shared: ResultCache | None = None) -> Iterator[Outcome]:
+    """Run a work unit in this process. The heavy imports happen here, and nowhere sooner."""
     with quiet():
-        from cl_eeg.worker.task import outcomes
+        from cl_eeg.worker.unit import outcomes
 
-        yield from outcomes(task, shared)
+        yield from outcomes(unit, shared)
 
 
-def work_and_store(task: Task, advanced: Advanced = lambda task: None) -> list[Outcome]:
-    """Run a task, store each cell as it finishes, and return the failures."""
+def work_and_store(unit: WorkUnit, advanced: Advanced = lambda unit: None) -> list[Outcome]:
+    """Run a work unit, store each cell as it finishes, and return the failures."""
     failures = []
-    for outcome in work(task):
-        outcome.store(task.out)
+    for outcome in work(unit):
+        outcome.store(unit.out)
         failures += [outcome] if outcome.error else []
-        advanced(task)
+        advanced(unit)
     return failures
 
 
-def unfinished(task: Task) -> Task:
-    """The task without the cells that have a record by now."""
-    return replace(task, cells=[cell for cell in task.cells if not cell.is_finished(task.out)])
+def unfinished(unit: WorkUnit) -> WorkUnit:
+    """The work unit without the cells that have a record by now."""
+    return replace(unit, cells=[cell for cell in unit.cells if not cell.is_finished(unit.out)])
 
 
-def died(task: Task, cause: str) -> list[Outcome]:
+def died(unit: WorkUnit, cause: str) -> list[Outcome]:
     """Stored failures for the cells that a lost worker left unfinished."""
-    lost = [Outcome(cell.name, None, error=cause) for cell in unfinished(task).cells]
+    lost = [Outcome(cell.name, None, error=cause) for cell in unfinished(unit).cells]
     for outcome in lost:
-        outcome.store(task.out)
+        outcome.store(unit.out)
     return lost
 
 

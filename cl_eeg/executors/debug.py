@@ -8,7 +8,7 @@ from collections.abc import Callable
 from cl_eeg.console.quiet import quiet
 from cl_eeg.errors import SettingError
 from cl_eeg.planning.plan import Plan
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 
 _STEPS = 3
 
@@ -16,21 +16,21 @@ _STEPS = 3
 def debug(make_plan: Callable[[], Plan]) -> int:
     """Run the first cell that has code of the user's, or else the first. Nothing is stored."""
     try:
-        task = make_plan().tasks[0]
+        unit = make_plan().units[0]
     except SettingError as error:
         if error.__cause__ is None:
             raise
         traceback.print_exception(error)  # their file failed to load
         return 2
-    cell = next((cell for cell in task.cells if cell.spec.code_files), task.cells[0])
+    cell = next((cell for cell in unit.cells if cell.spec.code_files), unit.cells[0])
     print(f"Running {cell.name}, with every fit cut to {_STEPS} steps.", flush=True)
     with quiet():
         from cl_eeg.worker.run_cell import run_cell
-        from cl_eeg.worker.task import isolated, workspace
+        from cl_eeg.worker.unit import isolated, workspace
 
         try:
-            with isolated(task.threads):
-                run_cell(workspace(task, Shared(step_limit=_STEPS)), cell)
+            with isolated(unit.threads):
+                run_cell(workspace(unit, ResultCache(step_limit=_STEPS)), cell)
         except Exception:
             traceback.print_exc()
             return 1

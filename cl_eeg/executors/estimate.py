@@ -8,37 +8,37 @@ from dataclasses import replace
 from cl_eeg.console.progress import progress_bar
 from cl_eeg.console.quiet import quiet
 from cl_eeg.executors import work
-from cl_eeg.planning.cells import Cell, Task
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.planning.cells import Cell, WorkUnit
+from cl_eeg.strategies.core.reuse import ResultCache
 
 _STEPS = 6
 
 
-def estimate_seconds(tasks: list[Task]) -> float:
+def estimate_seconds(units: list[WorkUnit]) -> float:
     """Seconds on one worker of this machine. Nothing is stored.
 
     One cell for each strategy and shot count is run with every fit cut to a few steps, and the
     rest is projected. Early stopping can only shorten it.
     """
-    if not tasks:
+    if not units:
         return 0.0
-    kinds = [_kind(cell) for task in tasks for cell in task.cells]
+    kinds = [_kind(cell) for unit in units for cell in unit.cells]
     seconds: dict[str, float] = {}
     with quiet():  # imports are paid for once, not by every cell
         import torch._dynamo  # noqa: F401
 
-        import cl_eeg.worker.task  # noqa: F401
+        import cl_eeg.worker.unit  # noqa: F401
 
-        for cell in tasks[0].cells:
+        for cell in units[0].cells:
             cell.spec.load()
     with progress_bar("Estimating", len(set(kinds))) as bar:
-        for task in tasks:
-            cells = [c for c in task.cells if _kind(c) not in seconds]
+        for unit in units:
+            cells = [c for c in unit.cells if _kind(c) not in seconds]
             if not cells:
                 continue
-            shared = Shared(step_limit=_STEPS)
+            shared = ResultCache(step_limit=_STEPS)
             before = time.perf_counter()
-            for _, cell in zip(work(replace(task, cells=cells), shared), cells, strict=True):
+            for _, cell in zip(work(replace(unit, cells=cells), shared), cells, strict=True):
                 now = time.perf_counter() + shared.projected_seconds
                 seconds[_kind(cell)], before = now - before, now
                 bar.advance()
@@ -50,19 +50,19 @@ def _kind(cell: Cell) -> str:
     return repr((cell.spec.name, cell.stream.shots, cell.known["settings"]))
 
 
-def describe_cost(tasks: list[Task], total: int, jobs: int) -> str:
+def describe_cost(units: list[WorkUnit], total: int, jobs: int) -> str:
     """One sentence on the work that is left of ``total`` cells."""
-    left = sum(len(task.cells) for task in tasks)
+    left = sum(len(unit.cells) for unit in units)
     if not left:
         return f"All {total} cells are finished."
-    workers = min(jobs, len(tasks))
-    seconds = estimate_seconds(tasks) / workers
-    size, unit = next(
+    workers = min(jobs, len(units))
+    seconds = estimate_seconds(units) / workers
+    size, word = next(
         (s, u)
         for s, u in ((3600, "hours"), (60, "minutes"), (1, "seconds"))
         if seconds >= 2 * s or s == 1
     )
     return (
-        f"{left} of {total} cells to run: about {max(1, round(seconds / size))} {unit} "
+        f"{left} of {total} cells to run: about {max(1, round(seconds / size))} {word} "
         f"with {workers} worker(s) like this machine."
     )

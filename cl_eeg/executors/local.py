@@ -13,27 +13,27 @@ from itertools import cycle, islice, takewhile
 from typing import Any
 
 from cl_eeg.executors import Advanced, ask, died, unfinished, work_and_store
-from cl_eeg.planning.cells import Outcome, Task
+from cl_eeg.planning.cells import Outcome, WorkUnit
 from cl_eeg.settings.compose import Settings
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _VISIBLE = "CUDA_VISIBLE_DEVICES"
 
 
-def execute(tasks: list[Task], settings: Settings, advanced: Advanced) -> list[Outcome]:
-    """Run the tasks, and return the failed cells."""
+def execute(units: list[WorkUnit], settings: Settings, advanced: Advanced) -> list[Outcome]:
+    """Run the work units, and return the failed cells."""
     if settings["jobs"] == 1:
         try:
-            return [failure for task in tasks for failure in work_and_store(task, advanced)]
+            return [failure for unit in units for failure in work_and_store(unit, advanced)]
         finally:
-            if running := sys.modules.get("cl_eeg.worker.task"):
+            if running := sys.modules.get("cl_eeg.worker.unit"):
                 running.forget_subject()
     failures: list[Outcome] = []
     places = _places(settings["jobs"], settings["device"], settings["threads"])
     # The cells of a worker that died then run alone, so that only one that kills its worker with
     # the whole machine to itself is lost.
-    cut_short = _drain(tasks, places, advanced, failures)
-    alone = [replace(task, cells=[cell]) for task in cut_short for cell in unfinished(task).cells]
+    cut_short = _drain(units, places, advanced, failures)
+    alone = [replace(unit, cells=[cell]) for unit in cut_short for cell in unfinished(unit).cells]
     for fatal in _drain(alone, places[:1], advanced, failures):
         failures += died(fatal, "its worker process died, perhaps out of memory")
     return list({failure.cell: failure for failure in failures}.values())
@@ -57,9 +57,9 @@ def _gpus() -> list[str]:
 
 
 def _drain(
-    tasks: list[Task], places: list[dict[str, str]], advanced: Advanced, failures: list[Outcome]
-) -> list[Task]:
-    """Run the tasks, with a worker in each place. Return those whose worker died."""
+    units: list[WorkUnit], places: list[dict[str, str]], advanced: Advanced, failures: list[Outcome]
+) -> list[WorkUnit]:
+    """Run the work units, with a worker in each place. Return those whose worker died."""
     from loky import BrokenProcessPool, ProcessPoolExecutor
 
     def start(place: int) -> Any:  # a pool of one, because a pool has one environment
@@ -68,9 +68,9 @@ def _drain(
             1, initializer=_follow_parent, initargs=parent, env=places[place]
         )
 
-    waiting, cut_short = list(tasks), []
+    waiting, cut_short = list(units), []
     pools: dict[int, Any] = {}
-    running: dict[int, tuple[Task, Future[list[Outcome]]]] = {}
+    running: dict[int, tuple[WorkUnit, Future[list[Outcome]]]] = {}
     try:
         while waiting or running:
             for place in range(len(places)):
@@ -79,18 +79,18 @@ def _drain(
                     try:
                         running[place] = waiting[0], pools[place].submit(work_and_store, waiting[0])
                         del waiting[0]
-                    except BrokenProcessPool:  # it died between two tasks
+                    except BrokenProcessPool:  # it died between two work units
                         pools.pop(place).shutdown(kill_workers=True)
             wait([future for _, future in running.values()], 0.5, FIRST_COMPLETED)
-            for place, (task, future) in list(running.items()):
+            for place, (unit, future) in list(running.items()):
                 if future.done():
                     del running[place]
                     try:
                         failures += future.result()
                     except BrokenProcessPool:
                         pools.pop(place).shutdown(kill_workers=True)
-                        cut_short.append(task)
-                advanced(task)
+                        cut_short.append(unit)
+                advanced(unit)
     finally:
         for pool in pools.values():
             pool.shutdown(kill_workers=True)

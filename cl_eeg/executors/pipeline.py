@@ -12,7 +12,7 @@ from cl_eeg.console.quiet import quiet
 from cl_eeg.leaderboard.report.build import write_report
 from cl_eeg.leaderboard.stats.run_folder import Results, load_results, with_published
 from cl_eeg.leaderboard.wandb_export.failures import describe_failure
-from cl_eeg.planning.cells import Cell, Outcome, Task
+from cl_eeg.planning.cells import Cell, Outcome, WorkUnit
 from cl_eeg.planning.plan import Plan
 from cl_eeg.planning.protocols import copy_published
 
@@ -50,16 +50,16 @@ def carry_out(*plans: Plan) -> Run:
     first = plans[0]
     out, settings = first.out, first.settings
     cells = [cell for plan in plans for cell in plan.cells]
-    tasks = [task for plan in plans for task in plan.pending()]
-    _try_parts(tasks)
+    units = [unit for plan in plans for unit in plan.pending()]
+    _try_parts(units)
     for plan in plans:
         plan.data.audit(out)
     if first.protocol:
         copy_published(first)
-    for task in tasks if settings["force"] or settings["curves"] else ():
-        for cell in task.cells:
+    for unit in units if settings["force"] or settings["curves"] else ():
+        for cell in unit.cells:
             cell.expire(out)
-    failures = _execute(first, tasks) if tasks else []
+    failures = _execute(first, units) if units else []
     failed = {failure.cell: str(failure.error) for failure in failures}
     for cell in cells:
         if cell.name in failed:
@@ -74,30 +74,30 @@ def carry_out(*plans: Plan) -> Run:
             upload(results, out, wandb["mode"], wandb["project"], wandb["entity"], failed)
         if first.protocol:
             results = with_published(results, out, first.protocol)
-    return Run(out, cells, results, failures, sum(len(task.cells) for task in tasks))
+    return Run(out, cells, results, failures, sum(len(unit.cells) for unit in units))
 
 
-def _try_parts(tasks: Sequence[Task]) -> None:
+def _try_parts(units: Sequence[WorkUnit]) -> None:
     tried: set[str] = set()
-    for task in tasks:
-        if kinds := {repr(c.spec.settings) for c in task.cells if c.spec.brings_parts} - tried:
+    for unit in units:
+        if kinds := {repr(c.spec.settings) for c in unit.cells if c.spec.brings_parts} - tried:
             tried |= kinds
             with quiet():
                 from cl_eeg.worker.preflight import try_parts
 
-                try_parts(task)
+                try_parts(unit)
 
 
-def _execute(plan: Plan, tasks: list[Task]) -> list[Outcome]:
-    left = {task.cells[0].name: task.cells for task in tasks}
+def _execute(plan: Plan, units: list[WorkUnit]) -> list[Outcome]:
+    left = {unit.cells[0].name: unit.cells for unit in units}
     home = {cell.name: first for first, cells in left.items() for cell in cells}
     executor = import_module(f"cl_eeg.executors.{plan.settings['executor']}")
     with progress_bar("Training", len(home)) as bar:
 
-        def advanced(task: Task) -> None:
-            cells = left[first := home[task.cells[0].name]]
+        def advanced(unit: WorkUnit) -> None:
+            cells = left[first := home[unit.cells[0].name]]
             left[first] = [cell for cell in cells if not cell.is_finished(plan.out)]
             bar.advance(len(cells) - len(left[first]))
 
-        failures: list[Outcome] = executor.execute(tasks, plan.settings, advanced)
+        failures: list[Outcome] = executor.execute(units, plan.settings, advanced)
     return failures

@@ -9,7 +9,7 @@ from typing import Any
 
 from cl_eeg.errors import SettingError
 from cl_eeg.executors import Advanced, died, require, work
-from cl_eeg.planning.cells import Outcome, Subject, Task
+from cl_eeg.planning.cells import Outcome, Subject, WorkUnit
 from cl_eeg.scenarios.trials import Trials
 from cl_eeg.settings.compose import Settings
 
@@ -28,18 +28,18 @@ class _Shipped:
         return trials
 
 
-def _remote_work(task: Task) -> Iterator[Outcome]:
-    yield from work(task)
+def _remote_work(unit: WorkUnit) -> Iterator[Outcome]:
+    yield from work(unit)
 
 
-def execute(tasks: list[Task], settings: Settings, advanced: Advanced) -> list[Outcome]:
-    """Run the tasks, storing each record here as it arrives, and return the failed cells."""
+def execute(units: list[WorkUnit], settings: Settings, advanced: Advanced) -> list[Outcome]:
+    """Run the work units, storing each record here as it arrives, and return the failed cells."""
     ray = require("ray", "ray")
     ours = not ray.is_initialized()
     if ours:
         _connect(ray, settings["ray"]["address"])
     try:
-        return _run(ray, list(tasks), settings, advanced)
+        return _run(ray, list(units), settings, advanced)
     finally:
         if ours:
             ray.shutdown()  # this also ends our tasks on the cluster
@@ -54,13 +54,15 @@ def _connect(ray: Any, address: str) -> None:
         ) from error
 
 
-def _run(ray: Any, waiting: list[Task], settings: Settings, advanced: Advanced) -> list[Outcome]:
+def _run(
+    ray: Any, waiting: list[WorkUnit], settings: Settings, advanced: Advanced
+) -> list[Outcome]:
     resources = ray.cluster_resources()
     gpus = int(settings["device"] in ("auto", "cuda") and "GPU" in resources)
     if settings["threads"] > max(node["Resources"].get("CPU", 0) for node in ray.nodes()) > 0:
         raise SettingError(f"threads={settings['threads']} is more than any Ray node has CPUs")
     remote = ray.remote(num_cpus=settings["threads"], num_gpus=gpus, max_retries=3)(_remote_work)
-    sources: dict[str, _Shipped] = {}  # every task needs them, so they stay in the store
+    sources: dict[str, _Shipped] = {}  # every work unit needs them, so they stay in the store
 
     def ship(subject: Subject) -> _Shipped:
         return sources.get(subject.fingerprint) or _Shipped(
@@ -68,17 +70,17 @@ def _run(ray: Any, waiting: list[Task], settings: Settings, advanced: Advanced) 
         )
 
     failures: list[Outcome] = []
-    running: dict[Any, Task] = {}
+    running: dict[Any, WorkUnit] = {}
     while waiting or running:
         while waiting and len(running) < 2 * max(1, ray.cluster_resources().get("CPU", 1)):
-            task = waiting.pop(0)
-            sources.update({source.fingerprint: ship(source) for source, _ in task.sources})
-            shipped: list[tuple[Subject, Any]] = [(ship(s), split) for s, split in task.sources]
-            running[remote.remote(replace(task, subject=ship(task.subject), sources=shipped))] = (
-                task
+            unit = waiting.pop(0)
+            sources.update({source.fingerprint: ship(source) for source, _ in unit.sources})
+            shipped: list[tuple[Subject, Any]] = [(ship(s), split) for s, split in unit.sources]
+            running[remote.remote(replace(unit, subject=ship(unit.subject), sources=shipped))] = (
+                unit
             )
         for stream in ray.wait(list(running), timeout=1)[0]:
-            task = running[stream]
+            unit = running[stream]
             try:
                 outcome = ray.get(next(stream))
             except StopIteration:
@@ -87,7 +89,7 @@ def _run(ray: Any, waiting: list[Task], settings: Settings, advanced: Advanced) 
                 cause = str(error).strip().splitlines()[-1]
                 failures += died(running.pop(stream), f"its Ray task failed: {cause}")
             else:
-                outcome.store(task.out)
+                outcome.store(unit.out)
                 failures += [outcome] if outcome.error else []
-                advanced(task)
+                advanced(unit)
     return list({failure.cell: failure for failure in failures}.values())

@@ -21,7 +21,7 @@ from typing import Any
 from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError
 from cl_eeg.executors import Advanced, ask, died, require, unfinished, work_and_store
-from cl_eeg.planning.cells import Outcome, Task
+from cl_eeg.planning.cells import Outcome, WorkUnit
 from cl_eeg.settings.compose import Settings
 
 _PAUSE = 1.0  # seconds between looks at the files
@@ -32,8 +32,8 @@ _FINAL = ("CANCELLED", "DEADLINE")  # somebody meant the job to end
 _ENDED = (*_CURES, *_FINAL, "COMPLETED", "FAILED", "PREEMPTED", "NODE_FAIL", "BOOT_FAIL", "ENDED")
 
 
-def execute(tasks: list[Task], settings: Settings, advanced: Advanced) -> list[Outcome]:
-    """Submit one job for each task, wait for them, and return the failed cells.
+def execute(units: list[WorkUnit], settings: Settings, advanced: Advanced) -> list[Outcome]:
+    """Submit one job for each work unit, wait for them, and return the failed cells.
 
     One array is in the queue at a time, so that ``jobs`` holds over all of them.
     """
@@ -45,24 +45,24 @@ def execute(tasks: list[Task], settings: Settings, advanced: Advanced) -> list[O
             "executor=slurm found no sbatch; run it on a login node, or rehearse on this machine "
             "with slurm.cluster=local"
         )
-    size = _array_limit() if cluster == "slurm" else len(tasks)
+    size = _array_limit() if cluster == "slurm" else len(units)
     failures: list[Outcome] = []
-    waiting = dict.fromkeys(tasks, 0)  # with the count of its jobs in a row that finished no cell
+    waiting = dict.fromkeys(units, 0)  # with the count of its jobs in a row that finished no cell
     while array := list(waiting)[:size]:
-        jobs = _submit(submitit, tasks[0].out / "slurm", cluster, parameters, array)
+        jobs = _submit(submitit, units[0].out / "slurm", cluster, parameters, array)
         with closing(_watch(jobs, cluster, advanced)) as endings:
             for job, state in endings:
-                task, tries = jobs[job], waiting.pop(jobs[job])
+                unit, tries = jobs[job], waiting.pop(jobs[job])
                 if state == "RETURNED":
                     try:
                         failures += job.result()
                     except submitit.core.utils.UncompletedJobError:
-                        failures += died(task, f"job {job.job_id} failed; see {job.paths.stderr}")
-                elif again := _resume(task, tries, state):
+                        failures += died(unit, f"job {job.job_id} failed; see {job.paths.stderr}")
+                elif again := _resume(unit, tries, state):
                     waiting |= again
                 else:
                     cure = _CURES.get(state, f"see {job.paths.stderr}")
-                    failures += died(task, f"job {job.job_id} was cut short ({state}); {cure}")
+                    failures += died(unit, f"job {job.job_id} was cut short ({state}); {cure}")
     return failures
 
 
@@ -88,30 +88,30 @@ def _array_limit() -> int:
 
 
 def _submit(
-    submitit: Any, folder: Path, cluster: str, parameters: dict[str, Any], tasks: list[Task]
-) -> dict[Any, Task]:
+    submitit: Any, folder: Path, cluster: str, parameters: dict[str, Any], units: list[WorkUnit]
+) -> dict[Any, WorkUnit]:
     try:
         executor = submitit.AutoExecutor(folder, cluster=cluster)
         executor.update_parameters(**parameters)
         with redirect_stderr(io.StringIO()):  # it prints sbatch's refusal, and raises it too
-            return dict(zip(executor.map_array(_job, tasks), tasks, strict=True))
+            return dict(zip(executor.map_array(_job, units), units, strict=True))
     except (NameError, ValueError, AssertionError, RuntimeError) as error:
         raise SettingError(f"slurm: the jobs were not submitted: {error}") from error
 
 
-def _job(task: Task) -> list[Outcome]:
-    """What a node runs. If Slurm requeues it, it starts with the same task."""
+def _job(unit: WorkUnit) -> list[Outcome]:
+    """What a node runs. If Slurm requeues it, it starts with the same work unit."""
     if "SUBMITIT_EXECUTOR" in os.environ:  # slurm.cluster=debug runs in the user's own process
         signal.signal(signal.SIGUSR2, signal.SIG_IGN)  # submitit's warning of the time limit
         signal.signal(signal.SIGTERM, signal.SIG_DFL)  # submitit would ignore it
-    task = unfinished(task)
-    return work_and_store(task) if task.cells else []
+    unit = unfinished(unit)
+    return work_and_store(unit) if unit.cells else []
 
 
-def _resume(task: Task, tries: int, state: str) -> dict[Task, int]:
-    """What to submit after a job was cut short. Pre-emption is never held against a task."""
-    left = unfinished(task)
-    tries = 0 if len(left.cells) < len(task.cells) else tries + (state != "PREEMPTED")
+def _resume(unit: WorkUnit, tries: int, state: str) -> dict[WorkUnit, int]:
+    """What to submit after a job was cut short. Pre-emption is never held against a work unit."""
+    left = unfinished(unit)
+    tries = 0 if len(left.cells) < len(unit.cells) else tries + (state != "PREEMPTED")
     if not left.cells or state in _FINAL or tries == _TRIES:
         return {}
     if tries == _TRIES - 1:
@@ -132,7 +132,7 @@ def _queue(known: dict[str, str]) -> dict[str, str]:
 
 
 def _watch(
-    jobs: dict[Any, Task], cluster: str, advanced: Advanced
+    jobs: dict[Any, WorkUnit], cluster: str, advanced: Advanced
 ) -> Generator[tuple[Any, str], None, None]:
     """Each job as it ends, with Slurm's state, or RETURNED if submitit has its result."""
     running, started, next_look = dict(jobs), time.monotonic(), 0.0
@@ -141,9 +141,9 @@ def _watch(
         while running:
             if cluster == "slurm" and (age := time.monotonic() - started) >= next_look:
                 states, next_look = _queue(states), age + min(age / 4, _LONGEST_PAUSE)
-            for job, task in list(running.items()):
+            for job, unit in list(running.items()):
                 returned = job.paths.result_pickle.exists() if cluster == "slurm" else job.done()
-                advanced(task)
+                advanced(unit)
                 if returned or states.get(job.job_id) in _ENDED:
                     del running[job]
                     yield job, "RETURNED" if returned else states[job.job_id]

@@ -1,4 +1,4 @@
-"""Cells, the tasks that group them, and what becomes of them on disk."""
+"""Cells, the work units that group them, and what becomes of them on disk."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ class Cell:
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class WorkUnit:
     """Cells of one subject, seed and fold. They run in one process, and share their work."""
 
     subject: Subject

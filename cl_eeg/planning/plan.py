@@ -10,7 +10,7 @@ from pathlib import Path
 
 from cl_eeg.common import digest
 from cl_eeg.errors import SettingError, not_a_choice
-from cl_eeg.planning.cells import Cell, Subject, Task
+from cl_eeg.planning.cells import Cell, Subject, WorkUnit
 from cl_eeg.planning.cohort import Cohort, require_alike
 from cl_eeg.planning.curve_files import has_curves
 from cl_eeg.planning.folds import Target, folds, one_pass, subject_splits, targets
@@ -36,7 +36,7 @@ class Plan:
     settings: Settings
     data: Selection
     out: Path
-    tasks: list[Task]
+    units: list[WorkUnit]
     notes: list[str]
 
     @property
@@ -47,20 +47,20 @@ class Plan:
     @property
     def cells(self) -> list[Cell]:
         """All cells, finished or not."""
-        return [cell for task in self.tasks for cell in task.cells]
+        return [cell for unit in self.units for cell in unit.cells]
 
-    def pending(self) -> list[Task]:
+    def pending(self) -> list[WorkUnit]:
         """The unfinished cells. Tasks are divided only if there are too few for the workers."""
-        tasks = []
-        for task in self.tasks:
-            if cells := [cell for cell in task.cells if not self._is_done(cell)]:
-                tasks.append(replace(task, cells=cells))
-        parts = ceil(self.settings["jobs"] / max(1, len(tasks)))
+        units = []
+        for unit in self.units:
+            if cells := [cell for cell in unit.cells if not self._is_done(cell)]:
+                units.append(replace(unit, cells=cells))
+        parts = ceil(self.settings["jobs"] / max(1, len(units)))
         divided = []
-        for task in tasks:
-            size = ceil(len(task.cells) / parts)
-            starts = range(0, len(task.cells), size)
-            divided += [replace(task, cells=task.cells[at : at + size]) for at in starts]
+        for unit in units:
+            size = ceil(len(unit.cells) / parts)
+            starts = range(0, len(unit.cells), size)
+            divided += [replace(unit, cells=unit.cells[at : at + size]) for at in starts]
         return divided
 
     def _is_done(self, cell: Cell) -> bool:
@@ -82,7 +82,7 @@ def make_plan(settings: Settings) -> Plan:
             _require_returning(spec, setting)
     data = select_data(settings)
     out = Path(settings["out"]).expanduser().absolute()
-    tasks = []
+    units = []
     for target, seed in product(targets(settings, data), dict.fromkeys(settings["seeds"])):
         sources = _sources(settings, data, target, seed)
         for fold, streams in enumerate(folds(settings, target, seed)):
@@ -92,8 +92,8 @@ def make_plan(settings: Settings) -> Plan:
             ]
             handles: list[tuple[Subject, Split]] = list(sources)
             how = settings["device"], settings["threads"], settings["curves"]
-            tasks.append(Task(target, handles, cells, seed, out, *how))
-    return Plan(settings, data, out, tasks, list(unreached(settings, specs)))
+            units.append(WorkUnit(target, handles, cells, seed, out, *how))
+    return Plan(settings, data, out, units, list(unreached(settings, specs)))
 
 
 def _require_returning(spec: Spec, setting: str) -> None:

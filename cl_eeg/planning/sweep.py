@@ -9,7 +9,7 @@ from typing import Any
 
 from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError
-from cl_eeg.planning.cells import Task
+from cl_eeg.planning.cells import WorkUnit
 from cl_eeg.planning.plan import Plan
 from cl_eeg.settings.compose import Settings, parse, split_values
 
@@ -40,16 +40,16 @@ def combinations(swept: dict[str, list[Any]]) -> list[Settings]:
 
 
 def merge(plans: Sequence[Plan]) -> list[Plan]:
-    """One plan for each dataset. A cell stands once, and those of the same trials in one task."""
-    merged: dict[str, tuple[Plan, dict[Any, Task]]] = {}
+    """One plan for each dataset. A cell stands once, with the others of its work unit."""
+    merged: dict[str, tuple[Plan, dict[Any, WorkUnit]]] = {}
     met: set[str] = set()
     for plan in plans:
-        _, tasks = merged.setdefault(plan.data.key, (plan, {}))
-        for task in plan.tasks:
-            known = task.cells[0].known
+        _, units = merged.setdefault(plan.data.key, (plan, {}))
+        for unit in plan.units:
+            known = unit.cells[0].known
             shared = [flatten(known["settings"][part]) for part in ("scenario", "split")]
             key = known["subject"], known["seed"], known["fold"], repr(shared)
-            tasks.setdefault(key, replace(task, cells=[]))
-            tasks[key].cells.extend(cell for cell in task.cells if cell.name not in met)
-            met.update(cell.name for cell in task.cells)
-    return [replace(plan, tasks=list(tasks.values())) for plan, tasks in merged.values()]
+            units.setdefault(key, replace(unit, cells=[]))
+            units[key].cells.extend(cell for cell in unit.cells if cell.name not in met)
+            met.update(cell.name for cell in unit.cells)
+    return [replace(plan, units=list(units.values())) for plan, units in merged.values()]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from cl_eeg.planning.cells import Task
+from cl_eeg.planning.cells import WorkUnit
 from cl_eeg.strategies.core.contract import Floats
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.parts import is_own
@@ -14,10 +14,10 @@ from cl_eeg.strategies.training.network import Network
 from cl_eeg.worker.workspace import Workspace
 
 
-def try_parts(task: Task) -> None:
-    """Raise a ``StrategyError`` for the first part that cannot work on this task's trials."""
-    space = Workspace(task.subject.load(), task.seed, source_subjects=task.sources)
-    for cell in {cell.spec.name: cell for cell in task.cells if cell.spec.brings_parts}.values():
+def try_parts(unit: WorkUnit) -> None:
+    """Raise a ``StrategyError`` for the first part that cannot work on this work unit's trials."""
+    space = Workspace(unit.subject.load(), unit.seed, source_subjects=unit.sources)
+    for cell in {cell.spec.name: cell for cell in unit.cells if cell.spec.brings_parts}.values():
         cell.spec.load()
         settings = cell.spec.settings
         if is_own(settings["features"]):

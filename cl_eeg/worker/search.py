@@ -10,14 +10,14 @@ from statistics import fmean
 
 from cl_eeg.common import digest
 from cl_eeg.leaderboard.files import write_atomically
-from cl_eeg.planning.cells import Task
+from cl_eeg.planning.cells import WorkUnit
 from cl_eeg.planning.plan import Plan
 from cl_eeg.scenarios.cache import cache_folder
 from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.registry import Spec
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.worker.task import pick_device
 from cl_eeg.worker.tuning import objective
+from cl_eeg.worker.unit import pick_device
 from cl_eeg.worker.workspace import Workspace
 
 
@@ -45,29 +45,29 @@ class Scorer:
     """
 
     plans: Sequence[Plan]
-    _spaces: dict[Task, Workspace] = field(default_factory=dict)
+    _spaces: dict[WorkUnit, Workspace] = field(default_factory=dict)
 
     def __call__(self, spec: Spec, settings: Settings) -> float:
         """The mean over plans of the mean over their streams."""
         return fmean(
-            fmean(score for task in plan.tasks for score in self._scores(task, spec, settings))
+            fmean(score for unit in plan.units for score in self._scores(unit, spec, settings))
             for plan in self.plans
         )
 
-    def _scores(self, task: Task, spec: Spec, settings: Settings) -> list[float]:
-        cells = [cell for cell in task.cells if cell.spec.name == spec.name]
+    def _scores(self, unit: WorkUnit, spec: Spec, settings: Settings) -> list[float]:
+        cells = [cell for cell in unit.cells if cell.spec.name == spec.name]
         facts = ("data_fingerprint", "seed", "experiences", "train_ids", "test_ids")
         asked = [[cell.known[fact] for fact in facts] for cell in cells]
-        sources = [source.fingerprint for source, _ in task.sources]
+        sources = [source.fingerprint for source, _ in unit.sources]
         key = digest([asked, sources, spec.code, str(spec.target), spec.objective, settings], 32)
         path = cache_folder() / "search-v1" / f"{key}.json"
         with suppress(OSError, ValueError, TypeError):
             return [float(score) for score in json.loads(path.read_bytes())]
-        if task not in self._spaces:
-            device = pick_device(task.device)
-            self._spaces[task] = Workspace(task.subject.load(), task.seed, device, task.sources)
+        if unit not in self._spaces:
+            device = pick_device(unit.device)
+            self._spaces[unit] = Workspace(unit.subject.load(), unit.seed, device, unit.sources)
         try:
-            scores = [objective(self._spaces[task], spec, settings, cell.stream) for cell in cells]
+            scores = [objective(self._spaces[unit], spec, settings, cell.stream) for cell in cells]
         except StrategyError as error:
             if "diverged" not in str(error):
                 raise

@@ -1,4 +1,4 @@
-"""Preparing the inputs: from a subject's trials to courses, sharing what a task's cells can."""
+"""Preparing the inputs: from a subject's trials to courses, shared within a work unit."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from cl_eeg.scenarios.experiences.to_avalanche import as_benchmark
 from cl_eeg.scenarios.trials import Trials
 from cl_eeg.settings.compose import Settings
 from cl_eeg.strategies.core.contract import Context, Experience
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.features.encoder import Encoder
 from cl_eeg.strategies.features.inputs import Inputs, euclidean_alignment
 from cl_eeg.worker.course import Course, Sources
@@ -25,14 +25,14 @@ class Workspace:
     """One subject's data, and the results that its cells share.
 
     Attributes:
-        features: inputs that involve no fitting. They outlive the task, to serve its next seed.
+        features: inputs that involve no fitting. They also serve the subject's next seed.
     """
 
     trials: Trials
     seed: int
     device: str = "cpu"
     source_subjects: list[tuple[Subject, Split]] = field(default_factory=list)
-    shared: Shared = field(default_factory=Shared)
+    shared: ResultCache = field(default_factory=ResultCache)
     features: dict[tuple[str, float | None], Inputs] = field(default_factory=dict)
     _steps: dict[Stream, list[list[Rows]]] = field(default_factory=dict)
 

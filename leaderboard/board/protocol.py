@@ -13,7 +13,7 @@ from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.files import read_versioned
 from cl_eeg.leaderboard.records.record import Record, read_record
 from cl_eeg.leaderboard.records.scored import benchmark_settings
-from cl_eeg.leaderboard.stats.ranking import Benchmark
+from cl_eeg.leaderboard.stats.ranking import Comparison
 
 Key = tuple[str, int, int, int | None]
 KEY = ("subject", "seed", "fold", "shots")
@@ -116,7 +116,7 @@ def identity(protocol: Protocol) -> str:
     return digest([protocol["settings"], protocol["classes"], protocol["cells"]], 16)
 
 
-def _cells(benchmark: Benchmark) -> tuple[list[str], list[dict[str, Any]]]:
+def _cells(benchmark: Comparison) -> tuple[list[str], list[dict[str, Any]]]:
     names = {name for cell in benchmark.cells for name in cell.classes}
     for cell in benchmark.cells:
         if "source_accuracy" in cell.scores and (transfer := read_record(cell.path)["transfer"]):
@@ -133,7 +133,7 @@ def _cells(benchmark: Benchmark) -> tuple[list[str], list[dict[str, Any]]]:
     return classes, [cells[key] for key in order]
 
 
-def define(board: Path, name: str, benchmark: Benchmark, about: Mapping[str, Any]) -> Path:
+def define(board: Path, name: str, benchmark: Comparison, about: Mapping[str, Any]) -> Path:
     """Make a new protocol of a benchmark's cells. ``about`` holds its prose and ``speech``."""
     path = paths.protocol_folder(board, name) / "protocol.json"
     if path.exists():

@@ -16,7 +16,7 @@ from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.records.scored import ScoredRecord
 from cl_eeg.leaderboard.records.verdict import Audit
 from cl_eeg.leaderboard.report.table import Field, Table, from_lines, tabulate
-from cl_eeg.leaderboard.stats.ranking import Benchmark, rank
+from cl_eeg.leaderboard.stats.ranking import Comparison, rank
 
 _WAYS = {"given": "set by the author", "validation": "tuned on validation trials"}
 
@@ -32,7 +32,7 @@ class Standing:
     baseline: str | None = None
 
     @cached_property
-    def benchmark(self) -> Benchmark:
+    def benchmark(self) -> Comparison:
         audits = {"protocol": cast(Audit, self.protocol["audit"])}
         (benchmark,) = rank(self.cells, audits, self.baseline)
         if not (self.protocol["speech"] or self.protocol["simulated"] or benchmark.caveats):

@@ -23,7 +23,7 @@ from cl_eeg.leaderboard.report.table import (
 from cl_eeg.leaderboard.stats import headroom
 from cl_eeg.leaderboard.stats.across import Member, Pool, pools
 from cl_eeg.leaderboard.stats.estimate import Estimate
-from cl_eeg.leaderboard.stats.ranking import Benchmark
+from cl_eeg.leaderboard.stats.ranking import Comparison
 from cl_eeg.leaderboard.stats.row import Row
 
 _PLOT_WIDTH, _LINE, _LETTER = 420, 6, 6.6  # pixels
@@ -120,7 +120,7 @@ def _forest(pool: Pool) -> str:
     )
 
 
-def summaries(benchmarks: Sequence[Benchmark]) -> list[Summary]:
+def summaries(benchmarks: Sequence[Comparison]) -> list[Summary]:
     """A summary for each kind of data of which there are two or more datasets."""
     return [
         Summary(

@@ -21,13 +21,13 @@ from cl_eeg.leaderboard.report.outputs import Outputs, fingerprint
 from cl_eeg.leaderboard.report.significance_tables import comparison_tables, pair_values
 from cl_eeg.leaderboard.report.summary import FORMAT_VERSION, summarise, write_summary
 from cl_eeg.leaderboard.report.table import tabulate
-from cl_eeg.leaderboard.stats.ranking import Benchmark, Ranking
+from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.run_folder import load_results, with_published
 
 _PIXELS_PER_POINT = 1.75
 
 
-def _names(benchmarks: list[Benchmark]) -> list[str]:
+def _names(benchmarks: list[Comparison]) -> list[str]:
     """File names; benchmarks whose titles give the same one get a digest of their settings."""
     slugs = [slug(benchmark.title) for benchmark in benchmarks]
     return [
@@ -45,7 +45,7 @@ def _stored(
     return {"caption": caption, **paths}
 
 
-def _figures(benchmark: Benchmark, name: str, outputs: Outputs) -> list[dict[str, str]]:
+def _figures(benchmark: Comparison, name: str, outputs: Outputs) -> list[dict[str, str]]:
     shown = [name, benchmark.title, benchmark.verdict.name, *benchmark.caveats]
     key = fingerprint((cell.path for cell in benchmark.cells), shown)
     if not (figures := outputs.old_figures(key)):
@@ -66,7 +66,7 @@ def _embedded(figure: dict[str, str], out: Path) -> dict[str, Any]:
 
 
 def _ranking(
-    benchmark: Benchmark, ranking: Ranking, name: str, out: Path, outputs: Outputs
+    benchmark: Comparison, ranking: Ranking, name: str, out: Path, outputs: Outputs
 ) -> dict[str, Any]:
     table = tabulate(benchmark, ranking)
     if ranking.shots is not None:
@@ -86,7 +86,7 @@ def _ranking(
     return {"table": table, "further": further, "files": files}
 
 
-def _section(benchmark: Benchmark, name: str, out: Path, outputs: Outputs) -> dict[str, Any]:
+def _section(benchmark: Comparison, name: str, out: Path, outputs: Outputs) -> dict[str, Any]:
     methods = {row.label: row.cells[0].method for r in benchmark.rankings for row in r.rows}
     settings = {"shared": benchmark.cells[0].benchmark} | {
         f"strategy {label}": method for label, method in sorted(methods.items())

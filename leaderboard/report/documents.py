@@ -11,7 +11,7 @@ import jinja2
 
 from cl_eeg.leaderboard.report import escape
 from cl_eeg.leaderboard.report.table import Field, Table
-from cl_eeg.leaderboard.stats.ranking import Benchmark
+from cl_eeg.leaderboard.stats.ranking import Comparison
 
 
 def markdown_field(field: Field) -> str:
@@ -48,7 +48,7 @@ def markdown_summary(table: Table) -> str:
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def markdown_ranking(benchmark: Benchmark, table: Table) -> str:
+def markdown_ranking(benchmark: Comparison, table: Table) -> str:
     """A ranked table that can stand alone: it carries its verdict and caveats."""
     verdict = escape.markdown(benchmark.verdict.headline)
     lead = escape.markdown(f"{table.title}: {table.facts}")
@@ -56,7 +56,7 @@ def markdown_ranking(benchmark: Benchmark, table: Table) -> str:
     return f"**{verdict}** {lead}\n\n{markdown_remarks(table)}\n\n{caveats}\n"
 
 
-def latex_ranking(benchmark: Benchmark, table: Table, name: str) -> str:
+def latex_ranking(benchmark: Comparison, table: Table, name: str) -> str:
     """A two-column-wide ``booktabs`` table, shrunk to the page if it needs to be."""
 
     def line(texts: list[str]) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 from cl_eeg.leaderboard.files import write_atomically
 from cl_eeg.leaderboard.report import escape
 from cl_eeg.leaderboard.stats import headroom
-from cl_eeg.leaderboard.stats.ranking import Benchmark, Ranking
+from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import Row
 from cl_eeg.leaderboard.stats.run_folder import Results
 
@@ -61,7 +61,7 @@ def _units(row: Row) -> str:
     return "subjects" if len(row.subjects) > 1 else "test trials"
 
 
-def summarise_row(benchmark: Benchmark, ranking: Ranking, row: Row) -> dict[str, Any]:
+def summarise_row(benchmark: Comparison, ranking: Ranking, row: Row) -> dict[str, Any]:
     """One line of the summary. New columns go last: users' scripts may count the others."""
     orders_low, orders_high = row.interval_over_orders or (None, None)
     return {

@@ -10,7 +10,7 @@ from cl_eeg.leaderboard.records.scored import ScoredRecord
 from cl_eeg.leaderboard.report import wording
 from cl_eeg.leaderboard.stats import headroom
 from cl_eeg.leaderboard.stats.baseline import Gain, typical_detectable
-from cl_eeg.leaderboard.stats.ranking import Benchmark, Ranking
+from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import MARK, Row
 from cl_eeg.leaderboard.stats.significance import ALPHA
 
@@ -205,12 +205,12 @@ def shots_label(cell: ScoredRecord) -> str:
     return "" if cell.shots is None else count(cell.shots, "shot")
 
 
-def title(benchmark: Benchmark, ranking: Ranking) -> str:
+def title(benchmark: Comparison, ranking: Ranking) -> str:
     """What was run, with the shot count if there is one."""
     return ", ".join(filter(None, [benchmark.title, shots_label(ranking.rows[0].cells[0])]))
 
 
-def _facts(benchmark: Benchmark, ranking: Ranking) -> str:
+def _facts(benchmark: Comparison, ranking: Ranking) -> str:
     levels = sorted({cell.scores["chance"] for row in ranking.rows for cell in row.cells})
     chance = f"{levels[0]:.3f}" + (f" to {levels[-1]:.3f} by subject" if levels[1:] else "")
     seeds = {cell.seed for row in ranking.rows for cell in row.cells}
@@ -277,7 +277,7 @@ def _fields(ranking: Ranking, row: Row, scores: list[str]) -> dict[str, Field]:
     }
 
 
-def tabulate(benchmark: Benchmark, ranking: Ranking) -> Table:
+def tabulate(benchmark: Comparison, ranking: Ranking) -> Table:
     """The ranked table. Columns that the scenario does not define are left out."""
     scores = _scores(ranking)
     lines = [_fields(ranking, row, scores) for row in ranking.rows]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from cl_eeg.leaderboard.stats import baseline
 from cl_eeg.leaderboard.stats.baseline import Gain
 from cl_eeg.leaderboard.stats.estimate import Estimate, weighted_mean
-from cl_eeg.leaderboard.stats.ranking import Benchmark, Ranking
+from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import Row, group
 
 _APART = ("new_subject", "new_word_later", "new_session", "subject_stream")
@@ -40,7 +40,7 @@ def _method(row: Row) -> str:
 class Member:
     """The one ranking that stands for a dataset."""
 
-    benchmark: Benchmark
+    benchmark: Comparison
     ranking: Ranking
 
     @cached_property
@@ -138,7 +138,7 @@ class Pool:
         return baseline.correct({row: self._pooled(own) for row, own in self.effects.items()})
 
 
-def pools(benchmarks: Sequence[Benchmark]) -> list[Pool]:
+def pools(benchmarks: Sequence[Comparison]) -> list[Pool]:
     """Each set of two or more datasets of one kind that share two or more methods.
 
     A dataset's largest ranking stands for it: by methods, then subjects, then experiences.

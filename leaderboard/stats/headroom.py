@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cl_eeg.leaderboard.stats.ranking import Benchmark, Ranking
+from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.significance import ALPHA
 
 # `joint` is far below the best row if it trails by both of these.
@@ -10,7 +10,7 @@ _GAP = 0.1
 _SHARE_OF_LEAD = 1 / 3  # of the best row's lead over chance
 
 
-def _advice(benchmark: Benchmark) -> str:
+def _advice(benchmark: Comparison) -> str:
     if benchmark.track != "encoded":
         return "track=encoded"
     if benchmark.cells[0].scenario in ("groups", "one_by_one"):
@@ -18,7 +18,7 @@ def _advice(benchmark: Benchmark) -> str:
     return "track=raw"
 
 
-def warning(benchmark: Benchmark, ranking: Ranking) -> str:
+def warning(benchmark: Comparison, ranking: Ranking) -> str:
     """Why the ranking has no headroom and what to try. Empty if it has, or without ``joint``."""
     joint = next((row for row in ranking.rows if row.strategy == "joint"), None)
     if joint is None:

@@ -127,7 +127,7 @@ class Ranking:
 
 
 @dataclass(eq=False)
-class Benchmark:
+class Comparison:
     """All that ran on one dataset, preprocessing, scenario, track, split and budget."""
 
     cells: list[ScoredRecord]
@@ -212,7 +212,7 @@ def _rankings(cells: Sequence[ScoredRecord], baseline: str | None) -> list[Ranki
 
 def rank(
     cells: Sequence[ScoredRecord], audits: Mapping[str, Audit], baseline: str | None = None
-) -> list[Benchmark]:
+) -> list[Comparison]:
     """Sort cells into benchmarks, rankings and rows. ``baseline`` is a strategy or a label."""
     benchmarks = []
     titled = group(cells, lambda cell: (cell.dataset, cell.scenario, cell.track))
@@ -220,5 +220,7 @@ def rank(
         by_settings = group(namesakes, lambda cell: cell.benchmark)
         for settings, variant in tell_apart(by_settings).items():
             own = by_settings[settings]
-            benchmarks.append(Benchmark(own, variant, judge(own, audits), _rankings(own, baseline)))
+            benchmarks.append(
+                Comparison(own, variant, judge(own, audits), _rankings(own, baseline))
+            )
     return benchmarks

@@ -14,7 +14,7 @@ from cl_eeg.leaderboard.files import read_versioned, write_atomically
 from cl_eeg.leaderboard.records.record import Record, read_record
 from cl_eeg.leaderboard.records.scored import ScoredRecord, reduce_record
 from cl_eeg.leaderboard.records.verdict import Audit, read_audit
-from cl_eeg.leaderboard.stats.ranking import Benchmark, rank
+from cl_eeg.leaderboard.stats.ranking import Comparison, rank
 
 _PUBLISHED_VERSION = 1
 
@@ -32,7 +32,7 @@ class Results:
     baseline: str | None = None
 
     @cached_property
-    def benchmarks(self) -> list[Benchmark]:
+    def benchmarks(self) -> list[Comparison]:
         return rank(self.cells, self.audits, self.baseline)
 
 

@@ -10,7 +10,7 @@ import wandb_workspaces.reports.v2 as wr
 from cl_eeg.leaderboard.report import escape
 from cl_eeg.leaderboard.report.documents import markdown_ranking
 from cl_eeg.leaderboard.report.table import tabulate
-from cl_eeg.leaderboard.stats.ranking import Benchmark
+from cl_eeg.leaderboard.stats.ranking import Comparison
 from cl_eeg.leaderboard.stats.row import group
 from cl_eeg.leaderboard.wandb_export.failures import Failure
 from cl_eeg.leaderboard.wandb_export.runs import content_key
@@ -34,7 +34,7 @@ def _failed(failures: list[Failure]) -> list[Any]:
 
 
 def save_report(
-    benchmarks: list[Benchmark],
+    benchmarks: list[Comparison],
     failures: list[Failure],
     ids: Mapping[str, str | None],
     project: str,

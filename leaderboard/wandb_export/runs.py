@@ -18,7 +18,7 @@ from cl_eeg.leaderboard.records import metrics
 from cl_eeg.leaderboard.records.record import read_record
 from cl_eeg.leaderboard.records.scored import ScoredRecord
 from cl_eeg.leaderboard.report.summary import summarise_row
-from cl_eeg.leaderboard.stats.ranking import Benchmark, Ranking
+from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import Row, group
 from cl_eeg.leaderboard.wandb_export.failures import Failure, missing_from
 
@@ -37,7 +37,7 @@ class Run:
     config: dict[str, Any] = field(default_factory=dict)
 
 
-def content_key(benchmark: Benchmark, row: Row | None, failures: Sequence[Failure]) -> str:
+def content_key(benchmark: Comparison, row: Row | None, failures: Sequence[Failure]) -> str:
     """The key of a row's run, or of the benchmark's own, so that nothing is logged twice."""
     cells = (row or benchmark).cells
     held = [[c.strategy, c.method, c.subject, c.seed, c.fold, c.shots, c.scores] for c in cells]
@@ -48,7 +48,7 @@ def content_key(benchmark: Benchmark, row: Row | None, failures: Sequence[Failur
     return digest([cells[0].benchmark, benchmark.verdict.name, kind, held, *failed, *curves], 16)
 
 
-def list_runs(benchmarks: list[Benchmark], failures: list[Failure], out: Path) -> Iterator[Run]:
+def list_runs(benchmarks: list[Comparison], failures: list[Failure], out: Path) -> Iterator[Run]:
     """A run for the failed cells, one for each row, and one for each benchmark."""
     if lines := [failure.line() for failure in failures]:
         write = partial(_log_table, name="failed_cells", lines=lines)
@@ -111,7 +111,7 @@ def _log_table(logger: Any, name: str, lines: list[dict[str, Any]]) -> None:
 
 
 def _log_row(
-    benchmark: Benchmark, ranking: Ranking, row: Row, missing: list[Failure], logger: Any
+    benchmark: Comparison, ranking: Ranking, row: Row, missing: list[Failure], logger: Any
 ) -> None:
     means = row.average(_per_experience)
     for k in sorted({k for k, _ in means}):
@@ -132,7 +132,7 @@ def _log_row(
     logger.experiment.summary.update(line)
 
 
-def _figures(benchmark: Benchmark) -> str:
+def _figures(benchmark: Comparison) -> str:
     """The report's figures on one page. W&B takes no SVG as an image, but does within HTML."""
     from cl_eeg.leaderboard.report.plots.gallery import draw_figures
 
@@ -146,7 +146,7 @@ def _figures(benchmark: Benchmark) -> str:
     return f'<!doctype html><meta charset="utf-8"><body style="{style}">{"".join(figures)}</body>'
 
 
-def _log_overview(benchmark: Benchmark, failures: list[Failure], out: Path, logger: Any) -> Any:
+def _log_overview(benchmark: Comparison, failures: list[Failure], out: Path, logger: Any) -> Any:
     import wandb
 
     lines = [

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.core.stored_bytes import bytes_held
 
 Floats = NDArray[np.floating[Any]]
@@ -91,7 +91,7 @@ class Context:
     sfreq: float
     n_classes: int
     seed: int
-    shared: Shared
+    shared: ResultCache
     device: str = "cpu"
     n_examples: int = 0
     class_names: tuple[str, ...] = ()

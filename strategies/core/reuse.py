@@ -12,7 +12,7 @@ from cl_eeg.strategies.core.stored_bytes import bytes_held
 T = TypeVar("T")
 
 
-class Shared:
+class ResultCache:
     """Results that are computed once, then read and never changed.
 
     Args:
@@ -32,7 +32,7 @@ class Shared:
         self._saved_seconds = 0.0
         self._results: dict[Hashable, tuple[Any, float]] = {}
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> Shared:
+    def __deepcopy__(self, memo: dict[int, Any]) -> ResultCache:
         return self
 
     @contextmanager

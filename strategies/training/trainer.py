@@ -18,7 +18,7 @@ from lightning.pytorch.plugins.environments import LightningEnvironment
 from torch import Tensor
 
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.training.callbacks import Curves, as_callback
 from cl_eeg.strategies.training.whole_epoch import EPOCH_HOOKS, WholeEpoch
 
@@ -109,7 +109,7 @@ def run_trainer(
     callbacks: list[Callback],
     hooks: frozenset[str],
     device: str,
-    shared: Shared,
+    shared: ResultCache,
 ) -> int:
     """Fit ``module``, and return the number of epochs that it took.
 

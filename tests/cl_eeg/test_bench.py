@@ -11,7 +11,7 @@ from torch.optim.optimizer import register_optimizer_step_post_hook
 
 import cl_eeg
 from cl_eeg.cli import main
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from tests.support import TINY, environment, records, run_records, save_npz
 
 pytestmark = pytest.mark.slow
@@ -97,7 +97,7 @@ def test_the_same_seed_gives_the_same_records_whether_or_not_work_is_shared(tmp_
     with register_optimizer_step_post_hook(lambda *arguments: steps.append(1)):
         shared = run_records(tmp_path / "shared", *SWEEP)
         steps_shared = len(steps)
-        monkeypatch.setattr(Shared, "once", lambda self, key, compute: compute())
+        monkeypatch.setattr(ResultCache, "once", lambda self, key, compute: compute())
         assert run_records(tmp_path / "alone", *SWEEP) == shared
     assert len(steps) - steps_shared > 1.8 * steps_shared
 
@@ -171,7 +171,7 @@ def test_on_real_recordings_joint_is_above_chance_and_naive_forgets(real_data, t
 
 
 def test_a_gpu_is_picked_where_there_is_one(monkeypatch):
-    from cl_eeg.worker.task import pick_device
+    from cl_eeg.worker.unit import pick_device
 
     monkeypatch.setattr("torch.cuda.is_available", lambda: True)
     assert (pick_device("auto"), pick_device("cpu")) == ("cuda", "cpu")

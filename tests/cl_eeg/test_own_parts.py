@@ -95,10 +95,10 @@ def is_pending(*overrides):
 
 
 def last_strategy(*overrides):
-    (task,) = make_plan(compose(overrides)).tasks
-    spec, stream = task.cells[0].spec, task.cells[0].stream
+    (unit,) = make_plan(compose(overrides)).units
+    spec, stream = unit.cells[0].spec, unit.cells[0].stream
     kind = spec.load()
-    course = Workspace(task.subject.load(), 0).course(spec.settings, stream)
+    course = Workspace(unit.subject.load(), 0).course(spec.settings, stream)
     return [*run_stream(kind, spec.settings, course)][-1].strategy
 
 

@@ -33,8 +33,8 @@ class Mine(Strategy):
 
 
 def pending(out, *overrides):
-    tasks = make_plan(compose([*overrides, f"out={out}"])).pending()
-    return sorted(cell.spec.name for task in tasks for cell in task.cells)
+    units = make_plan(compose([*overrides, f"out={out}"])).pending()
+    return sorted(cell.spec.name for unit in units for cell in unit.cells)
 
 
 @pytest.fixture(scope="module")

@@ -62,7 +62,7 @@ class Cluster:
         scripts = sorted(self.folder.glob("scripts/*"), key=lambda path: int(path.name))
         return [dict(re.findall(r"#SBATCH --([\w-]+)=(.*)", own.read_text())) for own in scripts]
 
-    def schedule(self, task):
+    def schedule(self, unit):
         jobs = {path.name.removesuffix("_submitted.pkl") for path in self.folder.rglob("*ted.pkl")}
         for job in sorted(jobs):
             if self.states.get(job, "PENDING") in ("PENDING", "SUSPENDED", "RUNNING"):
@@ -148,8 +148,8 @@ def test_a_refusal_is_one_error(cluster, capsys):
 def test_a_job_that_is_cut_short_goes_on_from_its_last_cell(cluster, serial, fates, submissions):
     stamps, schedule = set(), cluster.schedule
 
-    def watched(task):
-        schedule(task)
+    def watched(unit):
+        schedule(unit)
         stamps.update(path.stat().st_mtime_ns for path in cluster.folder.glob("records/*"))
 
     cluster.schedule = watched
@@ -170,7 +170,7 @@ def test_a_cancelled_job_stays_cancelled(cluster):
 
 
 def test_ctrl_c_cancels_the_jobs(cluster):
-    def interrupt(task):
+    def interrupt(unit):
         raise KeyboardInterrupt
 
     cluster.schedule = interrupt

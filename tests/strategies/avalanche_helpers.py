@@ -5,7 +5,7 @@ import numpy as np
 from cl_eeg.settings.compose import compose_values, parse
 from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.strategies.core.contract import Context, Experience
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 
 SHAPE, CLASSES, TRIALS = (3, 12), 4, 16
 MEANS = np.random.default_rng(0).normal(size=(CLASSES, *SHAPE))
@@ -25,7 +25,7 @@ RUN = compose_values(BASE | {"budget.epochs": 4, "budget.batch_size": 8, "budget
 
 def make(name, seed=0, shared=None, shape=SHAPE, **settings):
     (spec,) = resolve_strategies(RUN | {"strategies": [name]})
-    context = Context(shape, SHAPE, 128.0, CLASSES, seed, shared or Shared(), "cpu", 64)
+    context = Context(shape, SHAPE, 128.0, CLASSES, seed, shared or ResultCache(), "cpu", 64)
     return spec.load()(context, **spec.settings | settings)
 
 

@@ -20,7 +20,7 @@ from cl_eeg.strategies.avalanche import catalogue
 from cl_eeg.strategies.avalanche.catalogue import ONLY_NEW_CLASSES, SUPPORTED, UNSUPPORTED
 from cl_eeg.strategies.avalanche.parts import KeptExamples
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.core.stored_bytes import bytes_held
 from tests.strategies.avalanche_helpers import SHAPE, STREAM, TEST, draw, make, taught
 
@@ -121,7 +121,7 @@ def test_stored_bytes_are_the_network_and_the_examples_kept(name, examples, more
 
 
 def test_fits_that_other_strategies_share_are_not_its_stored_bytes():
-    shared = Shared()
+    shared = ResultCache()
     strategy = taught(stock("Naive", max_steps=1, shared=shared))
     alone = strategy.stored_bytes()
     taught(make("naive", max_steps=1, shared=shared))
@@ -151,7 +151,7 @@ def test_a_dry_run_projects_the_steps_that_it_leaves_out(monkeypatch):
     ticks = iter(range(1000))
     clock = type("Clock", (), {"perf_counter": staticmethod(lambda: next(ticks))})
     monkeypatch.setattr("cl_eeg.strategies.avalanche.parts.time", clock)
-    shared = Shared(step_limit=3)
+    shared = ResultCache(step_limit=3)
     assert taught(stock("Naive", shared=shared)).stock.clock.train_iterations == 9
     assert shared.projected_seconds == 32 - 9
 

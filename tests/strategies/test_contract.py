@@ -37,9 +37,9 @@ def noise(tmp_path_factory):
 
 @pytest.mark.parametrize("name", EVERY)
 def test_noise_is_at_chance_and_test_trials_change_nothing_that_is_learned(name, noise):
-    (task,) = make_plan(compose([*noise, *NEEDS.get(name, []), f"strategies=[{name}]"])).tasks
-    (cell,) = task.cells
-    trials, test = task.subject.load(), cell.stream.test
+    (unit,) = make_plan(compose([*noise, *NEEDS.get(name, []), f"strategies=[{name}]"])).units
+    (cell,) = unit.cells
+    trials, test = unit.subject.load(), cell.stream.test
     other = copy.deepcopy(trials)
     other.X[test[30:]] = 1000 + 50 * other.X[test[30:], ::-1]
     other.y[test[30:]] = np.roll(other.y[test[30:]], 1)

@@ -8,7 +8,7 @@ from lightning.pytorch.strategies import SingleDeviceStrategy
 from cl_eeg.executors import work
 from cl_eeg.planning.plan import make_plan
 from cl_eeg.settings.compose import compose, options
-from cl_eeg.worker import task as worker
+from cl_eeg.worker import unit as worker
 from tests.strategies.pretend_gpu import GPU, PretendGpu
 from tests.support import TINY
 
@@ -41,7 +41,7 @@ def pretend(monkeypatch):
 def outcomes(*arguments):
     plan = make_plan(compose([*TINY, "budget.max_steps=2", "subjects=[1]", *arguments]))
     with PretendGpu():
-        found = [outcome for task in plan.tasks for outcome in work(task)]
+        found = [outcome for unit in plan.units for outcome in work(unit)]
     assert found
     return found
 

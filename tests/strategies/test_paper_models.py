@@ -14,7 +14,7 @@ from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.strategies.backbones import BACKBONES
 from cl_eeg.strategies.backbones.tamm import TemporalSpatial
 from cl_eeg.strategies.core.contract import Context, Experience
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.core.scaling import Scaler
 from cl_eeg.strategies.features import FEATURES, extract
 from cl_eeg.strategies.features.wavelets import cwt_frequencies
@@ -33,7 +33,7 @@ def tone(hertz, sfreq=128, seconds=4):
 
 def network(name, shape, size="paper", classes=2):
     with quiet():
-        return Network(name, size, Context(shape, shape[-2:], 128.0, classes, 0, Shared()))
+        return Network(name, size, Context(shape, shape[-2:], 128.0, classes, 0, ResultCache()))
 
 
 def shapes(model, shape, kinds):

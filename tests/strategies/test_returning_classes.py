@@ -27,8 +27,8 @@ ON_THE_NETWORK = [
 def test_some_or_all_classes_may_return(name):
     track = "raw" if name == "dt2w" else "spectral"
     run = compose([*TINY, "budget.max_steps=1", f"track={track}", f"strategies=[{name}]"])
-    task = make_plan(run).tasks[0]
-    spec, stream, trials = task.cells[0].spec, task.cells[0].stream, task.subject.load()
+    unit = make_plan(run).units[0]
+    spec, stream, trials = unit.cells[0].spec, unit.cells[0].stream, unit.subject.load()
     assert vars(spec.load())["returning_classes"] is True
     with quiet():
         course = Workspace(trials, 0).course(spec.settings, stream)

@@ -15,7 +15,7 @@ from cl_eeg.scenarios.preparation.prepared import prepare
 from cl_eeg.settings.compose import compose
 from cl_eeg.strategies.core.contract import Context, Experience
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.features import extract
 from cl_eeg.strategies.features.riemann import matrix_function
 from cl_eeg.strategies.methods.riemannian.riemann import Riemann
@@ -32,7 +32,9 @@ class Problem:
 
     def learn(self, *steps, labels=None, **settings):
         y = self.y if labels is None else labels
-        context = Context(self.x.shape[1:], self.X.shape[1:], self.sfreq, y.max() + 1, 0, Shared())
+        context = Context(
+            self.x.shape[1:], self.X.shape[1:], self.sfreq, y.max() + 1, 0, ResultCache()
+        )
         strategy = Riemann(context, **DEFAULTS | settings)
         for rows in steps:
             strategy.learn(Experience(self.x, y, np.arange(len(y))).take(rows))

@@ -24,34 +24,34 @@ RUN = (*TINY, "subjects=[1]", "dataset.n_classes=4", "track=encoded", "strategie
 
 
 def planned(*overrides):
-    (task,) = make_plan(compose([*RUN, *overrides])).tasks
-    return task, task.subject.load(), task.cells[0]
+    (unit,) = make_plan(compose([*RUN, *overrides])).units
+    return unit, unit.subject.load(), unit.cells[0]
 
 
-def code(task, trials, cell, joint=None):
-    space = Workspace(trials, 0, source_subjects=task.sources)
+def code(unit, trials, cell, joint=None):
+    space = Workspace(trials, 0, source_subjects=unit.sources)
     return space.course(cell.spec.settings, cell.stream, joint).inputs.x
 
 
 @pytest.mark.parametrize("align", ["align=false", "align=true"])
 def test_the_encoder_sees_only_the_first_experiences_training_trials(align):
-    task, trials, cell = planned("scenario=one_by_one", align)
+    unit, trials, cell = planned("scenario=one_by_one", align)
     train = cell.stream.train
     first = train[np.isin(trials.y[train], cell.stream.experiences[0])]
     other = copy.deepcopy(trials)
     other.X[np.setdiff1d(np.arange(len(trials)), first)] **= 3
-    expected = code(task, trials, cell)[first]
+    expected = code(unit, trials, cell)[first]
     for joint in (None, 2):  # a reference keeps the stream's encoder
-        np.testing.assert_allclose(code(task, other, cell, joint)[first], expected, atol=1e-6)
+        np.testing.assert_allclose(code(unit, other, cell, joint)[first], expected, atol=1e-6)
     other.X[first[0]] **= 3
-    assert abs(code(task, other, cell)[first[1:]] - expected[1:]).max() > 0.01
+    assert abs(code(unit, other, cell)[first[1:]] - expected[1:]).max() > 0.01
 
 
 def test_for_a_new_subject_it_sees_only_the_sources():
-    task, trials, cell = planned("scenario=new_subject", "scenario.shots=[2]")
+    unit, trials, cell = planned("scenario=new_subject", "scenario.shots=[2]")
     other = copy.deepcopy(trials)
     other.X[1:] **= 3
-    np.testing.assert_allclose(code(task, other, cell)[0], code(task, trials, cell)[0], atol=1e-6)
+    np.testing.assert_allclose(code(unit, other, cell)[0], code(unit, trials, cell)[0], atol=1e-6)
 
 
 def test_it_weights_the_family_that_holds_the_signal_and_copes_with_flat_trials():

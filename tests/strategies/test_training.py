@@ -6,7 +6,7 @@ import torch
 from torch.optim.optimizer import register_optimizer_step_post_hook
 
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.core.stored_bytes import bytes_held
 from tests.support import blobs, build, weights
 
@@ -103,7 +103,7 @@ def test_bytes_are_found_in_containers_and_counted_once():
 
 
 def test_shared_results_are_computed_once_while_there_is_room():
-    shared, calls = Shared(capacity=100), []
+    shared, calls = ResultCache(capacity=100), []
     for key in "abab":
         shared.once(key, lambda key=key: calls.append(key) or np.zeros(10))
     assert calls == ["a", "b", "b"]

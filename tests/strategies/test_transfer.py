@@ -30,8 +30,8 @@ def no_chatter():
 
 
 def prepared(*overrides):
-    (task,) = make_plan(compose([*NEW_SUBJECT, "scenario.shots=[4]", *overrides])).tasks
-    return Workspace(task.subject.load(), 0, "cpu", task.sources), task.cells[0]
+    (unit,) = make_plan(compose([*NEW_SUBJECT, "scenario.shots=[4]", *overrides])).units
+    return Workspace(unit.subject.load(), 0, "cpu", unit.sources), unit.cells[0]
 
 
 def mean_covariance(x):

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from cl_eeg.leaderboard.files import slug
 from cl_eeg.leaderboard.report.plots import canvas, confusion, scores, similarity, timeline
 from cl_eeg.leaderboard.report.table import title
-from cl_eeg.leaderboard.stats.ranking import Benchmark
+from cl_eeg.leaderboard.stats.ranking import Comparison
 
 
-def _plots(benchmark: Benchmark) -> Iterator[tuple[str, canvas.Plot | None]]:
+def _plots(benchmark: Comparison) -> Iterator[tuple[str, canvas.Plot | None]]:
     """Each figure with its title. Of several shot counts, most figures show the largest."""
     labels = sorted({row.label for ranking in benchmark.rankings for row in ranking.rows})
     looks = {label: canvas.look(index) for index, label in enumerate(labels)}
@@ -38,7 +38,7 @@ def _plots(benchmark: Benchmark) -> Iterator[tuple[str, canvas.Plot | None]]:
         yield name, plot
 
 
-def draw_figures(benchmark: Benchmark) -> list[tuple[str, str, dict[str, bytes]]]:
+def draw_figures(benchmark: Comparison) -> list[tuple[str, str, dict[str, bytes]]]:
     """The name, caption and content by file type of each figure that the benchmark can fill."""
     verdict = "; ".join([*benchmark.caveats, f"Audit: {benchmark.verdict.name}"])
     with canvas.house_style():

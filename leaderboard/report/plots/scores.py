@@ -20,7 +20,7 @@ from cl_eeg.leaderboard.report.plots.canvas import (
     wrapped,
 )
 from cl_eeg.leaderboard.report.table import size
-from cl_eeg.leaderboard.stats.ranking import Benchmark, Ranking
+from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import Row
 
 Looks = Mapping[str, dict[str, Any]]  # by row label, so that a row looks alike in every figure
@@ -125,7 +125,7 @@ def against_memory(ranking: Ranking, looks: Looks) -> Plot:
     return Plot("accuracy_stored_bytes", caption, axes)
 
 
-def over_shots(benchmark: Benchmark, looks: Looks, score: str) -> Plot | None:
+def over_shots(benchmark: Comparison, looks: Looks, score: str) -> Plot | None:
     """Shot counts are evenly spaced, so that "all" has a place."""
     rankings, new = benchmark.rankings, score == "new_accuracy"
     if (

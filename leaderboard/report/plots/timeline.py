@@ -11,12 +11,12 @@ from cl_eeg.leaderboard.records.scored import ScoredRecord
 from cl_eeg.leaderboard.records.timeline import BY_PART
 from cl_eeg.leaderboard.report.plots.canvas import GREY, Plot
 from cl_eeg.leaderboard.report.plots.scores import Looks, accuracy_lines
-from cl_eeg.leaderboard.stats.ranking import Benchmark, Ranking
+from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 
 _STRETCHES = 8
 
 
-def over_calibration(benchmark: Benchmark, looks: Looks) -> Plot | None:
+def over_calibration(benchmark: Comparison, looks: Looks) -> Plot | None:
     """What a new word costs: one point for each refresher."""
     if benchmark.cells[0].scenario != "new_word_later" or len(benchmark.rankings) < 2:
         return None

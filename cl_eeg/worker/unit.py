@@ -1,4 +1,4 @@
-"""Running the cells of a task one after another, so that a failing one spares the rest."""
+"""Running the cells of a work unit one after another, so that a failing one spares the rest."""
 
 from __future__ import annotations
 
@@ -16,10 +16,10 @@ from lightning.pytorch.utilities.seed import isolate_rng
 from threadpoolctl import threadpool_limits
 
 from cl_eeg.errors import SettingError
-from cl_eeg.planning.cells import Cell, Outcome, Task
+from cl_eeg.planning.cells import Cell, Outcome, WorkUnit
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.reuse import Shared
+from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.worker.run_cell import run_cell
 from cl_eeg.worker.workspace import Workspace
 
@@ -27,18 +27,18 @@ _ASK_NVML = "PYTORCH_NVML_BASED_CUDA_CHECK"
 _last_subject: dict[str, tuple[Any, Any]] = {}  # by fingerprint: its trials and its features
 
 
-def outcomes(task: Task, shared: Shared | None = None) -> Iterator[Outcome]:
+def outcomes(unit: WorkUnit, shared: ResultCache | None = None) -> Iterator[Outcome]:
     """Each cell's outcome, as it finishes."""
-    space = workspace(task, shared or Shared())
-    with isolated(task.threads):
-        for cell in task.cells:
+    space = workspace(unit, shared or ResultCache())
+    with isolated(unit.threads):
+        for cell in unit.cells:
             rows: list[dict[str, float]] = []
-            space.shared.curves = rows if task.curves else None
-            yield replace(_attempt(space, cell), curves=(rows, task.curves))
+            space.shared.curves = rows if unit.curves else None
+            yield replace(_attempt(space, cell), curves=(rows, unit.curves))
 
 
 def forget_subject() -> None:
-    """Free the trials and features that were kept for the subject's next task."""
+    """Free the trials and features that were kept for the subject's next work unit."""
     _last_subject.clear()
 
 
@@ -69,15 +69,15 @@ def pick_device(wanted: str) -> str:
     return ("cuda" if present["cuda"] else "cpu") if wanted == "auto" else wanted
 
 
-def workspace(task: Task, shared: Shared) -> Workspace:
-    """The task's, with the trials and features of the last task if the subject is the same."""
-    device = pick_device(task.device)
-    key = f"{task.subject.fingerprint}/{task.cells[0].known['subject']}"
+def workspace(unit: WorkUnit, shared: ResultCache) -> Workspace:
+    """The unit's workspace. It keeps the last one's trials and features, for the same subject."""
+    device = pick_device(unit.device)
+    key = f"{unit.subject.fingerprint}/{unit.cells[0].known['subject']}"
     if key not in _last_subject:
         forget_subject()
-        _last_subject[key] = task.subject.load(), {}
+        _last_subject[key] = unit.subject.load(), {}
     trials, features = _last_subject[key]
-    return Workspace(trials, task.seed, device, task.sources, shared, features)
+    return Workspace(trials, unit.seed, device, unit.sources, shared, features)
 
 
 def _attempt(space: Workspace, cell: Cell) -> Outcome:
