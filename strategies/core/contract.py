@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import hashlib
+import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
@@ -84,6 +85,8 @@ class Context:
         n_classes: how many classes the stream will bring in all; it sizes output layers.
         n_examples: how many training examples the split holds in all; it sizes memories.
         class_names: by number, for ``analyses``.
+        precomputed: the data is features, not a signal. ``trial_shape`` is then (features,
+            windows), and ``sfreq`` means nothing.
     """
 
     shape: tuple[int, ...]
@@ -95,12 +98,20 @@ class Context:
     device: str = "cpu"
     n_examples: int = 0
     class_names: tuple[str, ...] = ()
+    precomputed: bool = False
 
 
 class Strategy(ABC):
     """A continual learner: ``learn`` one experience at a time, ``predict`` among the classes seen.
 
     Settings are annotated class attributes. ``setup_state`` creates whatever starts out empty.
+
+    Three further methods are optional. This class does not define them, so their names stay free.
+
+    - ``adapt(x)`` takes in (examples, ...) of a later session, in random order and without labels.
+    - ``scores(x)`` gives (examples, classes seen), of which the highest is ``predict``'s answer. A
+      ``Decoder`` makes probabilities of them.
+    - ``forget(label)`` erases what is held of one class, for ``Decoder.forget``.
 
     Attributes:
         settings_file: the file in ``configs/strategy`` that has the defaults. A copy of a built-in
@@ -159,6 +170,32 @@ class Strategy(ABC):
     def row_caveats(self) -> list[str]:
         """Short sentences on why this cell's score is not on equal terms. Tables show them."""
         return []
+
+
+def has_hook(cls: type, name: str) -> bool:
+    """Whether a strategy defines this optional method, with one argument.
+
+    A setting by that name, or a helper that needs other arguments, is no hook.
+
+    >>> class Mine:
+    ...     forget = 0.9
+    ...     def adapt(self, x): ...
+    >>> has_hook(Mine, "adapt"), has_hook(Mine, "forget")
+    (True, False)
+    """
+    method = inspect.getattr_static(cls, name, None)
+    if not inspect.isfunction(method):
+        return False
+    try:
+        inspect.signature(method).bind("self", "argument")
+    except TypeError:
+        return False
+    return True
+
+
+def can_adapt(cls: type) -> bool:
+    """Whether a strategy learns from trials without labels."""
+    return has_hook(cls, "adapt")
 
 
 def is_built_in(cls: type) -> bool:
