@@ -1,17 +1,16 @@
-"""The cache folder, atomic writes into it, and digests of file contents."""
+"""The cache folder, and digests of file contents."""
 
 from __future__ import annotations
 
 import hashlib
 import os
 import time
-import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
 
+from cl_eeg.atomic import replacing
 from cl_eeg.common import digest
 from cl_eeg.scenarios.errors import DataError
 
@@ -24,18 +23,6 @@ def cache_folder() -> Path:
     return Path(
         os.environ.get("CL_EEG_CACHE") or platformdirs.user_cache_dir("cl_eeg")
     ).expanduser()
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch file that takes the place of ``path`` only if the block succeeds."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{uuid.uuid4().hex}.partial")
-    try:
-        yield scratch
-        scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
 def file_digest(path: Path) -> str:

@@ -8,10 +8,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from cl_eeg.atomic import replacing
 from cl_eeg.inspection import figures
 from cl_eeg.leaderboard.report.documents import html_page
 from cl_eeg.leaderboard.report.plots.canvas import Plot, house_style
-from cl_eeg.scenarios.cache import replacing
 from cl_eeg.scenarios.datasets import Dataset
 from cl_eeg.scenarios.preparation.prepared import Prepared
 from cl_eeg.scenarios.preparation.preprocess import Preprocess

@@ -7,12 +7,13 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
+from cl_eeg.atomic import replacing
 from cl_eeg.common import digest, source_digest
 from cl_eeg.scenarios.audit.markers import examine_markers
 from cl_eeg.scenarios.audit.order import examine_order
 from cl_eeg.scenarios.audit.overlap import examine_overlap
 from cl_eeg.scenarios.audit.sessions import examine_sessions
-from cl_eeg.scenarios.cache import cache_folder, replacing
+from cl_eeg.scenarios.cache import cache_folder
 from cl_eeg.scenarios.preparation.prepared import Prepared
 from cl_eeg.scenarios.trials import Trials
 

@@ -12,8 +12,9 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from cl_eeg.atomic import replacing
 from cl_eeg.common import digest, natural
-from cl_eeg.scenarios.cache import cache_folder, replacing
+from cl_eeg.scenarios.cache import cache_folder
 from cl_eeg.scenarios.cutting.assembly import assemble
 from cl_eeg.scenarios.cutting.at_markers import Cutting, cut_at_markers
 from cl_eeg.scenarios.datasets import open_dataset

@@ -6,18 +6,21 @@ import os
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
+from cl_eeg.notes import Modality, Note
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.options import Options, listed
 from cl_eeg.scenarios.trials import Trials
 
-BLOCKED = "Each class was recorded in one block, so class is confounded with time."
-EMG = "EMG, not EEG: these signals come from the muscles used in speaking."
+BLOCKED = Note(
+    "Each class was recorded in one block, so class is confounded with time.", "confound"
+)
+SPEECH, VISUAL = Modality("EEG", "speech"), Modality("EEG", "visual")
 BUILT = "only files built to the published layout"
 
 
@@ -26,6 +29,7 @@ class Card:
     """What the ``datasets`` command says about a set."""
 
     summary: str
+    modality: Modality = field(default_factory=Modality)
     classes: str = ""
     subjects: str = ""
     cue_order: str = ""
@@ -55,6 +59,8 @@ class Dataset(Options, ABC):
     name: ClassVar[str]
     card: ClassVar[Card]
     simulated: ClassVar[bool] = False
+    #: Whether its trials are features, not a signal. A set that has this as a setting annotates it.
+    precomputed = False
     #: Settings that came after the set's first release. ``identity`` leaves them out while they
     #: are at their defaults, so that older records and protocols still match.
     added: ClassVar[tuple[str, ...]] = ()
@@ -75,6 +81,11 @@ class Dataset(Options, ABC):
     def label(self) -> str:
         """The name that tables show."""
         return self.name
+
+    @property
+    def modality(self) -> Modality:
+        """What was recorded, and what the classes are."""
+        return self.card.modality
 
     @property
     def identity(self) -> dict[str, Any]:
@@ -109,6 +120,8 @@ class Dataset(Options, ABC):
     def read(self, subject: str | int) -> Trials:
         """One subject's trials, before preprocessing."""
         trials = self._read(self.select([subject])[0])
+        if note := self.modality.note:
+            trials = replace(trials, notes=tuple(dict.fromkeys((note, *trials.notes))))
         if self.classes is None:
             return trials
         return trials.take(np.isin(trials.y, self._wanted(trials.classes, trials.subject)))

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from cl_eeg.notes import SIMULATED
 from cl_eeg.scenarios.datasets.base import BLOCKED, Card, Dataset
 from cl_eeg.scenarios.datasets.published.base import numbered
 from cl_eeg.scenarios.guard import check_size
@@ -133,7 +134,7 @@ class Simulated(Dataset):
             order=np.arange(len(y)),
             session=[f"{number + 1:0{len(str(self.n_sessions))}}" for number in session],
             rest=record(0),
-            notes=("The data are simulated.", *([BLOCKED] if self.blocked else [])),
+            notes=(SIMULATED, *([BLOCKED] if self.blocked else [])),
         )
 
     def _headset(self, rng: np.random.Generator, count: int) -> Array:

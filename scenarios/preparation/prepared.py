@@ -19,8 +19,10 @@ from typing import Any
 
 import numpy as np
 
+from cl_eeg.atomic import replacing
 from cl_eeg.common import digest, source_digest
-from cl_eeg.scenarios.cache import cache_folder, file_digest, replacing
+from cl_eeg.notes import Note
+from cl_eeg.scenarios.cache import cache_folder, file_digest
 from cl_eeg.scenarios.datasets import Dataset
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.preparation.preprocess import Preprocess
@@ -38,7 +40,7 @@ class Prepared:
 
     Attributes:
         fingerprint: a digest of the trials, which does not depend on where they came from.
-        shape: (channels, samples) of one trial.
+        shape: (channels, samples) of one trial, or (features, windows) if ``precomputed``.
     """
 
     index: TrialIndex
@@ -46,6 +48,7 @@ class Prepared:
     shape: tuple[int, int]
     sfreq: float
     ch_names: tuple[str, ...]
+    precomputed: bool
     _recipe: _Recipe
 
     def load(self) -> Trials:
@@ -61,24 +64,35 @@ class Prepared:
             notes=self.index.notes,
             sfreq=self.sfreq,
             ch_names=self.ch_names,
+            precomputed=self.precomputed,
             **arrays,
         )
 
 
 def prepare(
-    dataset: Dataset, subject: str | int, preprocess: Mapping[str, Any] | None = None
+    dataset: Dataset, subject: str | int, preprocess: Preprocess | Mapping[str, Any] | None = None
 ) -> Prepared:
-    """Read and preprocess one subject, unless the cache already holds the result."""
-    steps = Preprocess.from_settings(preprocess or {})
+    """Read and preprocess one subject, unless the cache already holds the result.
+
+    ``preprocess`` may be a mapping of the settings that differ from the dataset's defaults.
+    """
+    if isinstance(preprocess, Preprocess):
+        steps = preprocess
+    else:
+        steps = Preprocess.from_settings({"demean": not dataset.precomputed, **(preprocess or {})})
+    if dataset.precomputed:
+        steps.refuse_for_features()
     (name,) = dataset.select([subject])
     recipe = _Recipe(dataset, name, steps, _key(dataset, name, steps))
     about, arrays = recipe.fetch(_INDEX)
+    kinds = about.get("note_kinds", ["info"] * len(about["notes"]))  # which 0.1.0 did not store
     return Prepared(
-        index=TrialIndex(subject=name, notes=tuple(about["notes"]), **arrays),
+        index=TrialIndex(subject=name, notes=tuple(map(Note, about["notes"], kinds)), **arrays),
         fingerprint=about["fingerprint"],
         shape=tuple(about["shape"]),
         sfreq=about["sfreq"],
         ch_names=tuple(about["ch_names"]),
+        precomputed=about.get("precomputed", False),
         _recipe=recipe,
     )
 
@@ -119,7 +133,7 @@ def _key(dataset: Dataset, subject: str, steps: Preprocess) -> str:
 def _code_digest() -> str:
     """A digest of the code that reads and preprocesses: all of ``scenarios`` but what follows."""
     return source_digest(
-        "scenarios", "common.py", skip=["scenarios/audit", "scenarios/experiences"]
+        "scenarios", "common.py", "notes.py", skip=["scenarios/audit", "scenarios/experiences"]
     )
 
 
@@ -130,6 +144,8 @@ def _arrays(trials: Trials) -> dict[str, Any]:
 
 def _describe(trials: Trials) -> dict[str, Any]:
     about = {"shape": trials.X.shape[1:], "sfreq": trials.sfreq, "ch_names": trials.ch_names}
+    if trials.precomputed:  # only then, so that a signal keeps its published fingerprint
+        about["precomputed"] = True
     content = hashlib.sha256(digest(about).encode())
     for key, array in _arrays(trials).items():
         content.update(key.encode())
@@ -137,8 +153,12 @@ def _describe(trials: Trials) -> dict[str, Any]:
             content.update(digest(array.tolist()).encode())
         else:
             content.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
-    held = list(_arrays(trials))
-    return about | {"fingerprint": content.hexdigest()[:16], "notes": trials.notes, "held": held}
+    return about | {
+        "fingerprint": content.hexdigest()[:16],
+        "notes": trials.notes,
+        "note_kinds": [note.kind for note in trials.notes],
+        "held": list(_arrays(trials)),
+    }
 
 
 def _read(path: Path, keys: tuple[str, ...]) -> tuple[dict[str, Any], dict[str, Any]] | None:

@@ -60,8 +60,19 @@ class Preprocess(Options):
             self._need("tmax", self.tmax > self.tmin, "above preprocess.tmin")
         self._need("step", not self.step or bool(self.window), "null without preprocess.window")
 
+    def refuse_for_features(self) -> None:
+        """Raise if any step is on. Each needs a signal, and would spoil precomputed features."""
+        if steps := [k for k, v in vars(self).items() if v is not None and v is not False]:
+            raise DataError(
+                f"{listed(f'preprocess.{step}' for step in steps)} needs a signal, but the trials "
+                "are precomputed features; leave the setting out"
+            )
+
     def apply(self, trials: Trials) -> Trials:
         """The trials after every step. Rest periods get all steps but cropping and windows."""
+        if trials.precomputed:
+            self.refuse_for_features()
+            return trials
         for key in ("notch", "highpass", "lowpass"):
             below = (getattr(self, key) or 0) < trials.sfreq / 2
             self._need(key, below, f"below half the sampling rate, {trials.sfreq / 2:g} Hz")
@@ -162,7 +173,7 @@ class Preprocess(Options):
         detail = listed(f"{name}: {count}" for name, count in zip(names, counts, strict=True))
         note = f"Subject {trials.subject}: rejected {bad.sum()} of {len(bad)} trials as artifacts"
         note += f" ({detail})." if detail else "."
-        return replace(trials.take(~bad), notes=(*trials.notes, note))
+        return trials.take(~bad).noting(note)
 
     def _is_artifact(self, trial: Signal) -> bool:
         if self.reject_flat and (np.ptp(trial, axis=1) == 0).any():

@@ -10,7 +10,7 @@ import numpy as np
 
 from cl_eeg.scenarios.cutting.assembly import assemble
 from cl_eeg.scenarios.cutting.at_markers import Cutting, cut_at_markers
-from cl_eeg.scenarios.datasets.base import BUILT, Card
+from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import numbered, walk
 from cl_eeg.scenarios.datasets.published.moabb_download import ThroughMoabb
 from cl_eeg.scenarios.errors import DataError
@@ -43,6 +43,7 @@ class Aguilera2025(ThroughMoabb):
     origin = "the files of data.mendeley.com/datasets/57g8z63tmy, named S1.edf, S1.xdf and so on"
     card = Card(
         summary="imagined Spanish commands, cued or in a game; 24 channels, 500 Hz, 2 s",
+        modality=SPEECH,
         classes="4",
         subjects="15",
         cue_order="kept as recorded",

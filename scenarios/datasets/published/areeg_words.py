@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cl_eeg.scenarios.cutting.assembly import assemble
-from cl_eeg.scenarios.datasets.base import BLOCKED, Card
+from cl_eeg.scenarios.datasets.base import BLOCKED, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import Published, walk
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.parsing.tables import clean
@@ -34,6 +34,7 @@ class AreegWords(Published):
     origin = "the per-word folders of CSV files from doi.org/10.17632/7m472ykkx7.1"
     card = Card(
         summary="imagined Arabic words; 14 channels, 128 Hz, ten 1 s windows per word",
+        modality=SPEECH,
         classes="16",
         subjects="22",
         cue_order="one recording per class",

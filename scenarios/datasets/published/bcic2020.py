@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cl_eeg.scenarios.datasets.base import BUILT, Card
+from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import Published, walk
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import check_size, reading
@@ -36,6 +36,7 @@ class Bcic2020(Published):
     origin = "track 3's Training set, Validation set and Test set folders from osf.io/pq7vb"
     card = Card(
         summary="imagined English phrases; 64 channels, 256 Hz, 2 s; leaks across any split",
+        modality=SPEECH,
         classes="5",
         subjects="15",
         cue_order="shuffled by the owners",

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from cl_eeg.scenarios.datasets.base import BUILT, Card
+from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import numbered
 from cl_eeg.scenarios.datasets.published.moabb_download import ThroughMoabb
 from cl_eeg.scenarios.errors import DataError
@@ -32,6 +32,7 @@ class Coretto2017(ThroughMoabb):
     origin = "the SNN_EEG.mat files, or the unpacked SNN.zip of zenodo.org/records/19502780"
     card = Card(
         summary="imagined Spanish words and vowels; 6 channels, 1024 Hz, 4 s",
+        modality=SPEECH,
         classes="6 words, 5 vowels",
         subjects="15",
         cue_order="mixed, in blocks of words or vowels",

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cl_eeg.scenarios.datasets.base import BUILT, Card
+from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import Published
 from cl_eeg.scenarios.downloads.archives import read_members
 from cl_eeg.scenarios.errors import DataError
@@ -32,6 +32,7 @@ class Feis(Published):
     origin = "the numbered folders of github.com/scottwellington/FEIS (doi:10.5281/zenodo.3369178)"
     card = Card(
         summary="imagined English phonemes; 14 channels, 256 Hz, 5 s",
+        modality=SPEECH,
         classes="16",
         subjects="21",
         cue_order="ten rounds, the same for everyone",

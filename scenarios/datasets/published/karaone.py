@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from cl_eeg.scenarios.cutting.assembly import FITS, assemble
-from cl_eeg.scenarios.datasets.base import BUILT, Card
+from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import Published, walk
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import reading
@@ -32,6 +32,7 @@ class KaraOne(Published):
     origin = "the unpacked archives of www.cs.toronto.edu/~complingweb/data/karaOne"
     card = Card(
         summary="imagined English phonemes and words; 62 channels, 1000 Hz, about 5 s",
+        modality=SPEECH,
         classes="11",
         subjects="14",
         cue_order="kept as recorded",

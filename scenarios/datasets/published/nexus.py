@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cl_eeg.scenarios.datasets.base import EMG, Card
+from cl_eeg.notes import Modality
+from cl_eeg.scenarios.datasets.base import Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, dated, walk
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import reading
@@ -45,6 +46,7 @@ class Nexus(Published):
     origin = "datasets/electrode-brace/30x10 of github.com/solderneer/nexus-silent-speech"
     card = Card(
         summary="EMG, not EEG: silently spoken English words; 8 channels, 250 Hz, 6 s",
+        modality=Modality("EMG", "speech"),
         classes="30",
         subjects="1, in four sessions on two days",
         cue_order="random",
@@ -74,7 +76,6 @@ class Nexus(Published):
             SFREQ,
             order=np.arange(len(times)),
             session=dated(sessions, days),
-            notes=(EMG,),
             source=str(table.parent),
         )
 

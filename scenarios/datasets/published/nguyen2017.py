@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cl_eeg.scenarios.datasets.base import BUILT, Card
+from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import numbered, walk
 from cl_eeg.scenarios.datasets.published.moabb_download import ThroughMoabb
 from cl_eeg.scenarios.errors import DataError
@@ -57,6 +57,7 @@ class Nguyen2017(ThroughMoabb):
     origin = "the condition's unpacked archive from zenodo.org/records/19502794"
     card = Card(
         summary="imagined English vowels and words; 60 channels, 256 Hz, 5 s",
+        modality=SPEECH,
         classes="2 or 3 per condition",
         subjects="6 or 8 per condition",
         cue_order="not in the files",

@@ -11,7 +11,7 @@ import numpy as np
 
 from cl_eeg.scenarios.cutting.assembly import assemble
 from cl_eeg.scenarios.cutting.epochs import cut_epochs
-from cl_eeg.scenarios.datasets.base import BUILT, Card
+from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import numbered, walk
 from cl_eeg.scenarios.datasets.published.moabb_download import ThroughMoabb
 from cl_eeg.scenarios.datasets.published.nieto2022_events import (
@@ -43,6 +43,7 @@ class Nieto2022(ThroughMoabb):
     origin = "the sub-NN or derivatives folders of openneuro.org/datasets/ds003626"
     card = Card(
         summary="inner, pronounced and visualised Spanish directions; 128 channels, 1024 Hz, 2.5 s",
+        modality=SPEECH,
         classes="4 words, or 3 conditions",
         subjects="10",
         cue_order="words mixed; conditions in runs",

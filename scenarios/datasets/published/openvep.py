@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cl_eeg.scenarios.datasets.base import Card
+from cl_eeg.scenarios.datasets.base import VISUAL, Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.parsing.numpy_files import read_npy, read_npz
@@ -30,6 +30,7 @@ class OpenVep(Published):
     origin = "the five runs of sub-01/ses-02 from github.com/cogs189-team3/OpenVEP"
     card = Card(
         summary="not speech: flickering targets, told apart by phase; 8 channels, 250 Hz, 1.2 s",
+        modality=VISUAL,
         classes="32",
         subjects="1",
         cue_order="random",

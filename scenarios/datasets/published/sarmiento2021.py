@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cl_eeg.scenarios.datasets.base import BLOCKED, Card
+from cl_eeg.scenarios.datasets.base import BLOCKED, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, numbered
 from cl_eeg.scenarios.downloads.archives import read_members
 from cl_eeg.scenarios.errors import DataError
@@ -36,6 +36,7 @@ class Sarmiento2021(Published):
     origin = "the ST<n>.rar files of github.com/carlos-sarmientov/DATABASE-IMAGINED-VOWELS-1"
     card = Card(
         summary="imagined Spanish vowels; 14 channels, 128 Hz, 4 s",
+        modality=SPEECH,
         classes="5",
         subjects="50",
         cue_order="one block per class",

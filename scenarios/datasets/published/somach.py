@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cl_eeg.scenarios.datasets.base import EMG, Card
+from cl_eeg.notes import Modality
+from cl_eeg.scenarios.datasets.base import Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, dated, walk
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import reading
@@ -36,6 +37,7 @@ class Somach(Published):
     origin = "the data folder of github.com/CarlKho-Minerva/Somach_sEMG-Silent-Speech"
     card = Card(
         summary="EMG, not EEG: silent commands; 2 channels, 250 Hz, 1 s",
+        modality=Modality("EMG", "speech"),
         classes="6",
         subjects="1, in three sessions on two days",
         cue_order="random",
@@ -91,7 +93,7 @@ class Somach(Published):
             order=kept,
             session=sessions[kept],
             ch_names=CHANNELS,
-            notes=(EMG, dropped) if len(kept) < len(files) else (EMG,),
+            notes=[dropped] * (len(kept) < len(files)),
             source=str(self.folder),
         )
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cl_eeg.scenarios.cutting.assembly import assemble
-from cl_eeg.scenarios.datasets.base import Card
+from cl_eeg.scenarios.datasets.base import VISUAL, Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, numbered
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import reading
@@ -32,6 +32,7 @@ class SsvepExo(Published):
     origin = "the subjectNN folders of github.com/sylvchev/dataset-ssvep-exoskeleton"
     card = Card(
         summary="not speech: steady-state visual responses; 8 channels, 256 Hz, 5 s",
+        modality=VISUAL,
         classes="4",
         subjects="12 (1-4 download)",
         cue_order="rest first, then interleaved",

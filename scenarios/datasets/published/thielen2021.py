@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cl_eeg.scenarios.datasets.base import Card
+from cl_eeg.scenarios.datasets.base import VISUAL, Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums, numbered
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.parsing.numpy_files import read_npz
@@ -28,6 +28,7 @@ class Thielen2021(Published):
     origin = "the thielen2021_sub-NN.npz files of github.com/thijor/pyntbci"
     card = Card(
         summary="not speech: code-modulated visual responses; 8 channels, 240 Hz, 2.1 s",
+        modality=VISUAL,
         classes="20",
         subjects="5",
         cue_order="five shuffled rounds",
@@ -68,6 +69,5 @@ class Thielen2021(Published):
             SFREQ,
             subject=subject,
             order=np.arange(len(y)),
-            notes=("Not speech: the class is the flicker code that the subject looked at.",),
             source=str(path),
         )
