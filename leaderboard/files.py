@@ -3,29 +3,20 @@
 from __future__ import annotations
 
 import json
-import os
 import re
-import uuid
 from pathlib import Path
 from typing import Any
 
+from cl_eeg.atomic import replacing
 from cl_eeg.leaderboard.errors import ResultsError
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """Write beside ``path``, flush to disk, and rename. A failure leaves the old file as it was."""
     data = content.encode() if isinstance(content, str) else content
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with partial.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        with replacing(path, durable=True) as scratch:
+            scratch.write_bytes(data)
     except OSError as error:
         raise ResultsError(f"cannot write {path}: {error.strerror or error}") from error
 
