@@ -18,9 +18,10 @@ LAYERS = {
     "datasets preparation experiences audit",
     "strategies": "core features backbones training avalanche methods",
     "leaderboard": "errors files records stats report board wandb_export",
-    "cl_eeg": "common errors console user_code settings planning worker decoding executors "
+    "cl_eeg": "atomic notes common errors console user_code settings planning worker decoding executors "
     "experiments inspection checking api commands cli __main__",
 }
+EVERYWHERE = ("cl_eeg.atomic", "cl_eeg.common", "cl_eeg.notes")
 ACROSS = {
     "scenarios": ("cl_eeg.common",),
     "strategies": ("cl_eeg.common", "cl_eeg.scenarios.trials"),
@@ -52,7 +53,7 @@ def test_imports_run_one_way(folder):
         below = [f"{package}.{name}." for name in order[: order.index(part) + 1]]
         if part == "methods":  # as a user's copy of one would
             return tuple(f"{package}.{name}." for name in cl_eeg.strategies.__all__)
-        return (*below, *(f"{name}." for name in ACROSS[folder]))
+        return (*below, *(f"{name}." for name in (*ACROSS[folder], *EVERYWHERE)))
 
     assert len(found) > 50
     assert [(f, m) for f, part, m in found if not f"{m}.".startswith(allowed(part))] == []
