@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from cl_eeg.leaderboard.records.record import Design
 from cl_eeg.leaderboard.records.scored import ScoredRecord
 from cl_eeg.leaderboard.stats.across import pools
 from cl_eeg.leaderboard.stats.baseline import Gain
@@ -24,6 +25,9 @@ from cl_eeg.leaderboard.stats.significance import ALPHA
 
 EVEN, UNEVEN = (20,) * 5, (2, 10, 20, 20, 40)  # test trials of each class
 SKILL = 0.55
+DESIGN = Design(
+    scoring="classes", part="", count="shots", seeds="class orders", family="", unlabelled=False
+)
 METHODS = ("replay", "a", "b", "c")
 
 
@@ -31,11 +35,11 @@ def _cell(true: np.ndarray, said: np.ndarray, **fields: Any) -> ScoredRecord:
     classes = tuple(map(str, range(true.max() + 1)))
     accuracy = float(np.mean(np.bincount(true, true == said) / np.bincount(true)))
     return ScoredRecord(
-        **dict.fromkeys(("benchmark", "method"), "{}"),
-        **dict.fromkeys(("scenario", "track", "features", "backbone"), ""),
-        **dict.fromkeys(("data_key", "fingerprint"), ""),
-        **dict.fromkeys(("steps", "seen", "notes", "flags", "analyses"), ()),
-        **{"path": Path(), "fold": 0, "shots": None, "simulated": True, "pretrained": False},
+        **dict.fromkeys(("comparison", "method"), "{}"),
+        path=Path(),
+        scenario="",
+        design=DESIGN,
+        matrix=np.array([[accuracy]]),
         **fields,
         scores={"accuracy": accuracy, "chance": 1 / len(classes)},
         classes=classes,

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from cl_eeg.atomic import replacing
-from cl_eeg.leaderboard.errors import ResultsError
+from cl_eeg.leaderboard.errors import MALFORMED, ResultsError
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -25,8 +26,19 @@ def _refuse_constant(name: str) -> None:
     raise ValueError(f"{name} is not a number")
 
 
-def read_versioned(path: Path, kind: str, newest: int, shape: Any) -> dict[str, Any]:
-    """Read a JSON object that has a known ``format_version`` and the keys of a ``TypedDict``."""
+def read_versioned(
+    path: Path,
+    kind: str,
+    newest: int,
+    shape: Any,
+    upgrade: Callable[[dict[str, Any]], dict[str, Any]] = dict,
+) -> dict[str, Any]:
+    """Read a JSON object of a known ``format_version``, or raise ``ResultsError``.
+
+    Args:
+        kind: what the messages call the file.
+        shape: a ``TypedDict``, whose required keys the object must have after ``upgrade``.
+    """
     try:
         content = json.loads(path.read_bytes(), parse_constant=_refuse_constant)
     except (OSError, ValueError, RecursionError) as error:
@@ -36,6 +48,10 @@ def read_versioned(path: Path, kind: str, newest: int, shape: Any) -> dict[str, 
         raise ResultsError(f"{path}: not a readable {kind}, as it has no format_version")
     if version > newest:
         raise ResultsError(f"{path}: {kind} format {version} needs a newer cl_eeg; upgrade it")
+    try:
+        content = upgrade(content)
+    except MALFORMED as error:
+        raise ResultsError(f"{path}: a malformed {kind} ({error!r})") from error
     missing = sorted(shape.__required_keys__ - content.keys())
     if missing:
         raise ResultsError(f"{path}: the {kind} lacks {', '.join(missing)}")

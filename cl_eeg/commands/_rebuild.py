@@ -27,9 +27,9 @@ def _groups(settings: Settings) -> Settings:
     return {name: settings[name] for name in ("budget", "track") if name in settings}
 
 
-def bench_command(benchmark: Comparison) -> str:
-    """The command for this benchmark's cells: its groups, and whatever is not a default."""
-    shared = shared_settings(json.loads(benchmark.cells[0].benchmark))
+def bench_command(comparison: Comparison) -> str:
+    """The command for this comparison's cells: its groups, and whatever is not a default."""
+    shared = shared_settings(json.loads(comparison.cells[0].comparison))
     split = shared.pop("split")
     chosen = {name: shared[name]["name"] for name in ("dataset", "scenario")}
     chosen |= {name: shared.pop(name) for name in _groups(shared)}
@@ -38,20 +38,20 @@ def bench_command(benchmark: Comparison) -> str:
     except SettingError as error:
         raise SettingError(f"give the run's bench command as command=...: {error}") from error
     shared["budget"] = shared.pop("online", {})
-    used = flatten(shared) | {"split": split.pop("name"), **split}
+    used = {"reference": "own"} | flatten(shared) | {"split": split.pop("name"), **split}
     if "scenario.shots" in defaults:
-        shots = [ranking.shots for ranking in benchmark.rankings]
+        shots = [ranking.shots for ranking in comparison.rankings]
         if None in shots and len(shots) > 1:
             raise SettingError("no one run gives shot counts and all trials; define each apart")
         used["scenario.shots"] = None if shots == [None] else shots
     if "scenario.refresher" in defaults:
-        used["scenario.refresher"] = [ranking.shots for ranking in benchmark.rankings]
+        used["scenario.refresher"] = [ranking.shots for ranking in comparison.rankings]
     if chosen["dataset"] == "files":
         chosen["dataset.path"] = "YOUR_FILES"
     chosen |= {key: value for key, value in used.items() if value != defaults.get(key, value)}
-    subjects = used.get("scenario.subjects") or natural(cell.subject for cell in benchmark.cells)
+    subjects = used.get("scenario.subjects") or natural(cell.subject for cell in comparison.cells)
     chosen["subjects"] = f"[{','.join(subjects)}]" if "".join(subjects).isalnum() else subjects
-    chosen["seeds"] = sorted({cell.seed for cell in benchmark.cells})
+    chosen["seeds"] = sorted({cell.seed for cell in comparison.cells})
     return f"python -m cl_eeg bench {_overrides(chosen)}"
 
 

@@ -17,9 +17,9 @@ def baseline_name(settings: Settings) -> str | None:
     return None if settings["baseline"] is None else str(settings["baseline"])
 
 
-def check_baseline(name: str | None, benchmarks: list[Comparison]) -> None:
+def check_baseline(name: str | None, comparisons: list[Comparison]) -> None:
     """A named baseline must be a row of some ranking. The others fall back on the default."""
-    rows = [row for own in benchmarks for ranking in own.rankings for row in ranking.rows]
+    rows = [row for own in comparisons for ranking in own.rankings for row in ranking.rows]
     if name is not None and not any(row.is_called(name) for row in rows):
         raise not_a_choice("baseline", name, {row.label for row in rows})
 
@@ -34,7 +34,7 @@ def run(arguments: list[str]) -> int:
     out = Path(settings["out"]).expanduser()
     baseline = baseline_name(settings)
     results = load_results(out, baseline=baseline)
-    check_baseline(baseline, results.benchmarks)
+    check_baseline(baseline, results.comparisons)
     page = write_report(out, baseline)
     print_ranking(with_published(results, out))
     print(f"\nReport: {page}")

@@ -1,18 +1,22 @@
-"""A protocol: the data, subjects, splits, seeds, track and budget that its entries all share."""
+"""A protocol: the data, subjects, splits, seeds, track and budget that its entries all share.
 
-from __future__ import annotations
+Annotations here are not postponed, as that would make every ``NotRequired`` key a required one.
+"""
 
 import difflib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypedDict, cast
+from typing import Any, NotRequired, TypedDict, cast
 
 from cl_eeg.common import digest
 from cl_eeg.leaderboard.board import paths
+from cl_eeg.leaderboard.board.letters import Alphabet, StoredTrials
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.files import read_versioned
-from cl_eeg.leaderboard.records.record import Record, read_record
-from cl_eeg.leaderboard.records.scored import benchmark_settings
+from cl_eeg.leaderboard.records import verdict
+from cl_eeg.leaderboard.records.record import Design, Planned, read_record
+from cl_eeg.leaderboard.records.scored import ScoredRecord, comparison_settings
+from cl_eeg.leaderboard.records.upgrade import FORMAT_VERSION, upgraded
 from cl_eeg.leaderboard.stats.ranking import Comparison
 
 Key = tuple[str, int, int, int | None]
@@ -26,6 +30,11 @@ FIXED = {
     "sources": "source subjects",
     "timeline": "sessions or updates",
 }
+# The fields of a record that a protocol holds once, for all its cells.
+DESCRIPTION = (
+    *("simulated", "dataset", "modality", "paradigm"),
+    *("scenario", "design", "reference", "reference_settings"),
+)
 
 
 class Protocol(TypedDict):
@@ -37,30 +46,21 @@ class Protocol(TypedDict):
     speech: bool
     simulated: bool
     dataset: str
+    modality: str
+    paradigm: str
     scenario: str
+    design: Design
+    reference: str
+    reference_settings: NotRequired[dict[str, Any]]
     settings: dict[str, Any]
-    audit: dict[str, Any]
+    audit: verdict.Audit
     classes: list[str]  # labels and predictions are stored as one letter for each of these
-    cells: list[dict[str, Any]]  # KEY and FIXED
+    cells: list[dict[str, Any]]  # KEY and FIXED; with a `joint` reference, its `reference_pred`
     checksum: str
 
 
-def _letter(index: int) -> str:
-    return chr(ord("a") + index if index < 26 else 0x100 + index)
-
-
-def spell(names: list[Any], classes: list[str]) -> str:
-    """Class names as a string with one letter for each."""
-    letters = {name: _letter(index) for index, name in enumerate(classes)}
-    return "".join(letters[name] for name in names)
-
-
-def unspell(letters: str, classes: list[str]) -> list[str]:
-    names = {_letter(index): name for index, name in enumerate(classes)}
-    return [names[letter] for letter in letters]
-
-
 def cell_key(cell: Mapping[str, Any]) -> Key:
+    """What tells a cell from the others of its protocol."""
     return cell["subject"], cell["seed"], cell["fold"], cell["shots"]
 
 
@@ -71,42 +71,63 @@ def describe(key: Key) -> str:
 
 def shared_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
     """The settings that a protocol fixes. Where the data lies is not one of them."""
-    shared = benchmark_settings(settings)
+    shared = comparison_settings(settings)
     shared["dataset"] = {key: value for key, value in shared["dataset"].items() if key != "path"}
     return dict(paths.without_folders(shared))
 
 
-def fixed_part(record: Record, classes: list[str]) -> dict[str, Any]:
+def fixed_part(record: Planned, classes: list[str]) -> dict[str, Any]:
     """What a protocol stores of a record, and holds every entry's record to."""
-    transfer = record["transfer"]
+    transfer, encode = cast(Mapping[str, Any], record).get("transfer"), Alphabet(classes).encode
     fixed: dict[str, Any] = {
         **dict(zip(KEY, cell_key(record), strict=True)),
         "data_fingerprint": record["data_fingerprint"],
         "experiences": record["experiences"],
         "train_ids": sorted(record["train_ids"]),
         "test_ids": record["test_ids"],
-        "y_true": spell(record["y_true"], classes),
+        "y_true": encode(record["y_true"]),
         "sources": transfer
-        and {"subjects": transfer["subjects"], "y_true": spell(transfer["y_true"], classes)},
+        and {"subjects": transfer["subjects"], "y_true": encode(transfer["y_true"])},
     }
-    if when := record.get("timeline"):  # the order of the training trials counts too
+    if timeline := record.get("timeline"):  # the order of the training trials counts too
         fixed["train_ids"] = record["train_ids"]
-        fixed["timeline"] = {**when, "y_train": spell(when["y_train"], classes)}
+        fixed["timeline"] = {**timeline, "y_train": encode(timeline["y_train"])}
     return fixed
 
 
-def file_version(protocol: Mapping[str, Any]) -> int:
-    """Of a protocol and its entries: the oldest that can hold them."""
-    return paths.FORMAT_VERSION if "timeline" in protocol["cells"][0] else 1
+def open_cell(
+    fixed: Mapping[str, Any], protocol: Protocol, alphabet: Alphabet
+) -> tuple[dict[str, Any], StoredTrials]:
+    """A protocol's cell as the fields of a record, and the trials whose predictions are stored."""
+    fields = {**fixed, "design": protocol["design"], "y_true": alphabet.decode(fixed["y_true"])}
+    trials = StoredTrials(fields, alphabet)
+    if "reference_pred" in fixed:
+        fields["reference_pred"] = trials.decode(fixed["reference_pred"], trials.seen)
+    return fields, trials
 
 
-def difference(ours: Mapping[str, Any], theirs: Mapping[str, Any]) -> str:
-    """The first way in which a fixed part departs from the protocol's, if any.
+def borrowed_references(protocol: Protocol) -> dict[Key, list[list[str | None]]]:
+    """Each cell's ``reference_pred``, as a record holds it. Empty under ``reference=own``."""
+    alphabet = Alphabet(protocol["classes"])
+    return {
+        cell_key(cell): open_cell(cell, protocol, alphabet)[0]["reference_pred"]
+        for cell in protocol["cells"]
+        if "reference_pred" in cell
+    }
+
+
+def borrowed_audit(protocol: Protocol) -> dict[str, Any]:
+    """The content of ``audits/<data_key>.json``, for a run whose data has these fingerprints."""
+    return {"format_version": verdict.FORMAT_VERSION, **protocol["audit"]}
+
+
+def difference(found: Mapping[str, Any], fixed: Mapping[str, Any]) -> str:
+    """The first way in which a record's fixed part departs from the protocol's, if any.
 
     A strategy that does not pretrain has no source subjects, and is not held to them.
     """
     differing = (
-        name for key, name in FIXED.items() if ours.get(key) not in (None, theirs.get(key))
+        name for key, name in FIXED.items() if found.get(key) not in (None, fixed.get(key))
     )
     return next(differing, "")
 
@@ -116,15 +137,24 @@ def identity(protocol: Protocol) -> str:
     return digest([protocol["settings"], protocol["classes"], protocol["cells"]], 16)
 
 
-def _cells(benchmark: Comparison) -> tuple[list[str], list[dict[str, Any]]]:
-    names = {name for cell in benchmark.cells for name in cell.classes}
-    for cell in benchmark.cells:
+def _plainest_first(cell: ScoredRecord) -> tuple[int, bool]:
+    """A protocol takes its reference from the records whose settings the user changed least."""
+    return len(cell.given), cell.strategy != "joint"
+
+
+def _cells(comparison: Comparison) -> tuple[list[str], list[dict[str, Any]]]:
+    names = {name for cell in comparison.cells for name in cell.classes}
+    for cell in comparison.cells:
         if "source_accuracy" in cell.scores and (transfer := read_record(cell.path)["transfer"]):
             names.update(transfer["y_true"])
     classes, cells = sorted(names), dict[Key, dict[str, Any]]()
-    for cell in benchmark.cells:
-        part = fixed_part(read_record(cell.path), classes)
+    for cell in sorted(comparison.cells, key=_plainest_first):
+        record = read_record(cell.path)
+        part = fixed_part(record, classes)
         known = cells.setdefault(cell_key(part), part)
+        if known is part and record["reference"] == "joint":
+            trials = StoredTrials(record, Alphabet(classes))
+            part["reference_pred"] = trials.encode(record["reference_pred"], trials.seen)
         known["sources"] = known["sources"] or part["sources"]
         if what := difference(part, known):
             where = describe(cell_key(part))
@@ -133,37 +163,31 @@ def _cells(benchmark: Comparison) -> tuple[list[str], list[dict[str, Any]]]:
     return classes, [cells[key] for key in order]
 
 
-def define(board: Path, name: str, benchmark: Comparison, about: Mapping[str, Any]) -> Path:
-    """Make a new protocol of a benchmark's cells. ``about`` holds its prose and ``speech``."""
+def define(board: Path, name: str, comparison: Comparison, about: Mapping[str, Any]) -> Path:
+    """Make a new protocol of a comparison's cells. ``about`` holds its prose and ``speech``."""
     path = paths.protocol_folder(board, name) / "protocol.json"
     if path.exists():
         raise ResultsError(f"{path} exists, and a protocol never changes; choose another name")
-    first, verdict = benchmark.cells[0], benchmark.verdict
-    classes, cells = _cells(benchmark)
+    first: Mapping[str, Any] = read_record(min(comparison.cells, key=_plainest_first).path)
+    classes, cells = _cells(comparison)
+    judged = comparison.verdict
     audit = {
-        "verdict": verdict.name,
-        "fingerprints": {
-            subject: own
-            for cell in cells
-            for subject, own in (
-                cell.get("timeline", {}).get("fingerprints")
-                or {cell["subject"]: cell["data_fingerprint"]}
-            ).items()
-        },
-        "summary": verdict.summary,
-        "checks": [{k: c[k] for k in ("title", "status", "evidence")} for c in verdict.checks],
+        "verdict": judged.name,
+        "fingerprints": dict(sorted(p for c in comparison.cells for p in c.fingerprints.items())),
+        "summary": judged.summary,
+        "checks": [{k: c[k] for k in ("title", "status", "evidence")} for c in judged.checks],
     }
     content = {
         **about,
-        "simulated": benchmark.simulated,
-        "dataset": first.dataset,
-        "scenario": first.scenario,
-        "settings": shared_settings(read_record(first.path)["settings"]),
+        **{name: first[name] for name in DESCRIPTION if name in first},
+        "settings": shared_settings(first["settings"]),
         "audit": paths.without_folders(audit),
         "classes": classes,
         "cells": cells,
     }
-    paths.store(path, {"format_version": file_version(content), **content})
+    if "reference_settings" in first:
+        content["reference_settings"] = paths.without_folders(first["reference_settings"])
+    paths.store(path, {"format_version": FORMAT_VERSION, **content})
     return path
 
 
@@ -176,8 +200,14 @@ def read_protocol(board: Path, name: str) -> Protocol:
             "`leaderboard define` makes a new one"
         )
     path = paths.protocol_folder(board, name) / "protocol.json"
-    content = read_versioned(path, "protocol", paths.FORMAT_VERSION, Protocol)
-    if content["checksum"] != paths.checksum(content):
+    edited = []
+
+    def checked(stored: dict[str, Any]) -> dict[str, Any]:
+        edited.append(stored.get("checksum") != paths.checksum(stored))
+        return upgraded(stored)
+
+    content = read_versioned(path, "protocol", FORMAT_VERSION, Protocol, checked)
+    if any(edited):
         raise ResultsError(f"{path}: edited after it was defined; only its prose may change")
     paths.check_prose(path, content)
     return cast(Protocol, content)

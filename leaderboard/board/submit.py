@@ -9,13 +9,20 @@ from typing import Any, cast
 
 from cl_eeg.common import digest, flatten
 from cl_eeg.leaderboard.board import paths
-from cl_eeg.leaderboard.board.entry import Entry, check_figures, figures, pack, rescore, unpack
+from cl_eeg.leaderboard.board.entry import (
+    Entry,
+    check_figures,
+    factor_out,
+    figures,
+    pack,
+    unpack,
+    whole_cells,
+)
 from cl_eeg.leaderboard.board.protocol import (
     Protocol,
     cell_key,
     describe,
     difference,
-    file_version,
     fixed_part,
     identity,
     read_protocol,
@@ -25,6 +32,7 @@ from cl_eeg.leaderboard.errors import MALFORMED, ResultsError
 from cl_eeg.leaderboard.files import read_versioned, slug
 from cl_eeg.leaderboard.records.record import DEFAULT_TRACK, Record, read_record
 from cl_eeg.leaderboard.records.scored import ScoredRecord
+from cl_eeg.leaderboard.records.upgrade import FORMAT_VERSION
 from cl_eeg.leaderboard.stats.row import group
 from cl_eeg.leaderboard.stats.run_folder import Results
 
@@ -34,10 +42,10 @@ Departures = Callable[[str, dict[str, Any]], str | None]
 
 def _matching(results: Results, protocol: Protocol) -> list[ScoredRecord]:
     """The cells that ran with the protocol's settings, or an error that names the nearest."""
-    unsaid = {"track": DEFAULT_TRACK}
+    unsaid = {"track": DEFAULT_TRACK, "reference": "own"}
     wanted, cells, misses = unsaid | flatten(protocol["settings"]), [], []
-    for benchmark in results.benchmarks:
-        found = unsaid | flatten(shared_settings(json.loads(benchmark.cells[0].benchmark)))
+    for comparison in results.comparisons:
+        found = unsaid | flatten(shared_settings(json.loads(comparison.cells[0].comparison)))
         miss = [
             f"{name} is {found.get(name)}, not {wanted.get(name)}"
             for name in sorted(wanted | found, key=lambda name: (not name.endswith("name"), name))
@@ -46,7 +54,7 @@ def _matching(results: Results, protocol: Protocol) -> list[ScoredRecord]:
         if miss:
             misses.append(miss)
         else:
-            cells += benchmark.cells
+            cells += comparison.cells
     if not cells:
         raise ResultsError(
             f"{results.cells[0].path.parent}: no record has the protocol's settings "
@@ -55,25 +63,26 @@ def _matching(results: Results, protocol: Protocol) -> list[ScoredRecord]:
     return cells
 
 
-def _checked(path: Path, record: Record, fixed: dict[str, Any], protocol: Protocol) -> Any:
-    classes = protocol["classes"]
+def _packed(
+    cell: ScoredRecord, record: Record, fixed: dict[str, Any], protocol: Protocol
+) -> dict[str, Any]:
     try:
-        if what := difference(fixed_part(record, classes), fixed):
+        if what := difference(fixed_part(record, protocol["classes"]), fixed):
             raise ValueError(f"it differs in its {what}")
-        cell = pack(record, classes)
-        metrics = rescore(cell, fixed, protocol)["metrics"]
+        packed = pack(record, protocol)
+        claimed = dict(record["metrics"])
     except MALFORMED as error:
-        raise ResultsError(f"{path}: does not follow the protocol: {error}") from error
-    check_figures(path, record["metrics"], metrics)
-    return cell
+        raise ResultsError(f"{cell.path}: does not follow the protocol: {error}") from error
+    check_figures(cell.path, claimed, cell.scores)
+    return packed
 
 
 def _entry(
     cells: list[ScoredRecord], protocol: Protocol, prose: Mapping[str, Any], departures: Departures
 ) -> Entry:
     first, folder = cells[0], cells[0].path.parent
-    files = {(cell.subject, cell.seed, cell.fold, cell.shots): cell.path for cell in cells}
-    if missing := [key for key in map(cell_key, protocol["cells"]) if key not in files]:
+    found = {(cell.subject, cell.seed, cell.fold, cell.shots): cell for cell in cells}
+    if missing := [key for key in map(cell_key, protocol["cells"]) if key not in found]:
         raise ResultsError(
             f"{folder}: {first.strategy} lacks {len(missing)} of the protocol's "
             f"{len(protocol['cells'])} cells, such as {describe(missing[0])}. "
@@ -81,13 +90,14 @@ def _entry(
         )
     packed, tuning, notes = [], set(), set()
     for fixed in protocol["cells"]:
-        record = read_record(path := files[cell_key(fixed)])
-        packed.append(_checked(path, record, fixed, protocol))
+        cell = found[cell_key(fixed)]
+        record = read_record(cell.path)
+        packed.append(_packed(cell, record, fixed, protocol))
         tuning.add(str(record["tuning"].get("method", "not stated")))
         notes.update(record["notes"])
     settings = paths.without_folders(json.loads(first.method))
     about = {
-        "format_version": file_version(protocol),
+        "format_version": FORMAT_VERSION,
         "strategy": first.strategy,
         "protocol": identity(protocol),
         "code": settings.pop("code"),
@@ -97,15 +107,21 @@ def _entry(
         "versions": record["versions"],
         "notes": sorted(notes),
     }
-    entry = cast(Entry, {**paths.without_folders(about), **prose, "cells": packed})
+    entry = cast(Entry, {**paths.without_folders(about), **prose, **factor_out(packed)})
     entry["figures"] = figures(unpack(entry, protocol, folder))
     return entry
 
 
+def _substance(entry: Entry) -> list[Any]:
+    """What an entry says, whichever version stored it. Its figures follow from that."""
+    layout = ("format_version", "figures", "every_cell", "cells", "checksum")
+    cells = [cell | {"flag_kinds": None} for cell in whole_cells(entry)]
+    return [{key: value for key, value in entry.items() if key not in layout}, cells]
+
+
 def _holds_the_same(path: Path, entry: Entry) -> bool:
-    stored = read_versioned(path, "entry", paths.FORMAT_VERSION, Entry)
-    same = all(stored[key] == value for key, value in entry.items())
-    return same and stored["checksum"] == paths.checksum(stored)
+    stored = cast(Entry, read_versioned(path, "entry", FORMAT_VERSION, Entry))
+    return stored["checksum"] == paths.checksum(stored) and _substance(stored) == _substance(entry)
 
 
 def make_entries(
@@ -125,15 +141,15 @@ def make_entries(
         )
     cells = [cell for cell in cells if not strategies or cell.strategy in strategies]
     entries: dict[Path, Entry] = {}
-    for own in group(cells, lambda cell: (cell.strategy, cell.method)).values():
-        entry = _entry(own, protocol, prose, departures)
+    for alike in group(cells, lambda cell: (cell.strategy, cell.method)).values():
+        entry = _entry(alike, protocol, prose, departures)
         file = (
             f"{slug(entry['strategy'])}-{digest([entry['strategy'], entry['settings']])[:6]}.json"
         )
         path = paths.protocol_folder(board, name) / "entries" / file
         if path in entries:
             raise ResultsError(
-                f"{own[0].path.parent}: holds two versions of {entry['strategy']}'s code; "
+                f"{alike[0].path.parent}: holds two versions of {entry['strategy']}'s code; "
                 "run it into an empty folder"
             )
         entries[path] = entry
@@ -146,5 +162,6 @@ def store_entries(entries: Mapping[Path, Entry], replace: bool) -> list[Path]:
         if path.exists() and not replace and not _holds_the_same(path, entry):
             raise ResultsError(f"{path} exists and differs; set replace=true to overwrite it")
     for path, entry in entries.items():
-        paths.store(path, entry)
+        if replace or not path.exists():
+            paths.store(path, entry)
     return sorted(entries)

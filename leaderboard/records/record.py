@@ -4,16 +4,30 @@ Annotations here are not postponed, as that would make every ``NotRequired`` key
 """
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NotRequired, TypedDict, cast
+from typing import Any, Literal, NotRequired, TypedDict, cast
 
 from cl_eeg.leaderboard.files import read_versioned, write_atomically
+from cl_eeg.leaderboard.records.metrics import Scores, score_cell
+from cl_eeg.leaderboard.records.upgrade import FORMAT_VERSION, upgraded
+from cl_eeg.notes import Flag
 
-FORMAT_VERSION = 2  # of a record with a `timeline`; all others are written as version 1
 DEFAULT_TRACK = "spectral"  # of whatever names no track
 
 
-class Settings(TypedDict):
+class Design(TypedDict):
+    """How a scenario is scored and labelled. Nothing after the record knows a scenario by name."""
+
+    scoring: Literal["classes", "last_part", "parts", "later_parts"]  # see answers.py
+    part: Literal["", "session", "subject"]  # subjects as parts share one learner
+    count: Literal["shots", "refresher"]  # what a record's `shots` counts
+    seeds: str  # what differs between seeds, in the plural, such as "class orders"
+    family: str  # only scenarios of one family are pooled; "" is new classes in one recording
+    unlabelled: bool  # whether some trials come without their labels
+
+
+class RecordedSettings(TypedDict):
     """Every setting that affects a result, apart from the subject, seed, fold and shot count."""
 
     dataset: dict[str, Any]  # holds `path` only for dataset=files
@@ -22,6 +36,7 @@ class Settings(TypedDict):
     split: dict[str, Any]  # name, test_fraction, folds
     budget: str
     track: NotRequired[str]  # only where it is not the default
+    reference: NotRequired[str]  # only where it is "joint"
     online: NotRequired[dict[str, int]]  # under budget=online: update, opening
     strategy: dict[str, Any]  # resolved, before tuning
     tune: dict[str, Any]
@@ -44,7 +59,8 @@ class Timeline(TypedDict):
     parts: list[str]  # per step, its session or subject; empty in a stream of new classes
     test_parts: list[int]  # for each test trial, its place in `parts`
     y_train: list[str]  # under budget=online, the class of each training trial
-    fingerprints: dict[str, str]  # in subject_stream, the digest of each subject's trials
+    fingerprints: dict[str, str]  # where subjects are the parts, the digest of each one's trials
+    unlabelled: NotRequired[list[list[int]]]  # per step, the trials that came without labels
 
 
 class Online(TypedDict):
@@ -55,48 +71,70 @@ class Online(TypedDict):
     predict_seconds: float  # for one trial, with its features
 
 
-class Record(TypedDict):
-    """One dataset x subject x scenario x fold x seed x shot count x strategy."""
+class Planned(TypedDict):
+    """The part of a record that is known before anything trains."""
 
-    format_version: int
     dataset: str
     subject: str
     scenario: str
+    design: Design
     track: NotRequired[str]
+    reference: Literal["joint", "own"]  # whose fit on all trials intransigence is measured against
+    reference_settings: NotRequired[dict[str, Any]]  # of the `joint` that served
     strategy: str
+    built_in: NotRequired[bool]  # false for a user's class
     seed: int
     fold: int
     shots: int | None  # training trials of each new class; None means all. Or the refresher
-    experiences: list[list[str]]
+    experiences: list[list[str]]  # the classes of each step's labelled trials
     train_ids: list[int]
     test_ids: list[int]
     y_true: list[str]
-    y_pred: list[list[str | None]]  # per step; None where the trial's class is not yet seen
-    reference_pred: list[list[str | None]]  # the joint reference's, in the same shape
-    accuracy_matrix: list[list[float]]
-    reference_accuracy: list[float]
-    metrics: dict[str, float | None]  # `score`, and `score_sources` where there is a `transfer`
-    transfer: Transfer | None
     timeline: NotRequired[Timeline]
+    pretrained: NotRequired[bool]  # the backbone came with weights from other data
+    modality: str  # the signal, such as "EEG"
+    paradigm: str  # what the classes are, such as "speech"; see `notes.Modality`
+    simulated: bool
+    notes: list[str]  # caveats, as sentences
+    settings: RecordedSettings
+    data_key: str  # digest of the dataset and preprocessing settings; names the audit
+    data_fingerprint: str  # digest of this subject's prepared trials
+    code: str  # digest of the strategy's source code
+    key: str  # digest of all that decides this record; a rerun skips the cell if it matches
+
+
+class Record(Planned, Scores):
+    """One dataset x subject x scenario x fold x seed x shot count x strategy.
+
+    Its ``Scores`` are for those who open the file. Our own readers compute them afresh.
+    """
+
+    format_version: int
+    y_pred: list[list[str | None]]  # per step; None where the trial's class is not yet seen
+    reference_pred: list[list[str | None]]  # the reference's, in the same shape
+    transfer: Transfer | None
     online: NotRequired[Online]
+    adaptation: NotRequired[Literal["none", "unlabelled", "labels"]]  # to the unlabelled trials
     epochs: list[int | None]  # per step, the epochs that training ran for
     stored_bytes: int
     train_seconds: float
     features: str
     backbone: str | None
-    pretrained: NotRequired[bool]  # the backbone came with weights from other data
     analyses: dict[str, Any]  # optional extras of a strategy, such as its class distances
-    simulated: bool
-    notes: list[str]  # caveats, as sentences
     flags: NotRequired[list[str]]  # short sentences by which a strategy marks its row
+    flag_kinds: NotRequired[dict[str, tuple[str, float]]]  # kind and amount of each `notes.Flag`
     trials_used: NotRequired[list[int | None]]  # per step, where a strategy sets trials aside
-    settings: Settings
     tuning: dict[str, Any]  # how settings were chosen: `method`, and `chosen` after a search
-    data_key: str  # digest of the dataset and preprocessing settings; names the audit
-    data_fingerprint: str  # digest of this subject's prepared trials
-    code: str  # digest of the strategy's source code
-    key: str  # digest of all that decides this record; a rerun skips the cell if it matches
     versions: dict[str, str]
+
+
+def complete_record(fields: Mapping[str, Any]) -> Record:
+    """A record, from all its fields but the version, the ``Scores`` and ``flag_kinds``."""
+    record = upgraded({**fields, "format_version": FORMAT_VERSION if "design" in fields else 2})
+    flags = [flag for flag in record.get("flags", ()) if isinstance(flag, Flag)]
+    if flags:
+        record["flag_kinds"] = {str(flag): [flag.kind, flag.amount] for flag in flags}
+    return cast(Record, record | score_cell(record, record["y_pred"], record["reference_pred"]))
 
 
 def write_record(path: Path, record: Record) -> None:
@@ -105,5 +143,5 @@ def write_record(path: Path, record: Record) -> None:
 
 
 def read_record(path: Path) -> Record:
-    """Read one record, or say why it is none."""
-    return cast(Record, read_versioned(path, "record", FORMAT_VERSION, Record))
+    """Read a record of any version as one of the current, or raise ``ResultsError``."""
+    return cast(Record, read_versioned(path, "record", FORMAT_VERSION, Record, upgraded))

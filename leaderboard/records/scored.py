@@ -5,64 +5,76 @@ from __future__ import annotations
 import json
 import math
 import sys
-from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from itertools import accumulate
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
-from statistics import fmean
 from typing import Any
 
 import numpy as np
 
-from cl_eeg.leaderboard.records import timeline
-from cl_eeg.leaderboard.records.record import DEFAULT_TRACK, Record
+from cl_eeg.leaderboard.records.answers import Answers
+from cl_eeg.leaderboard.records.metrics import METRICS
+from cl_eeg.leaderboard.records.record import DEFAULT_TRACK, Design, Record
+from cl_eeg.notes import Flag, Modality
 
-BENCHMARK_SETTINGS = ("dataset", "preprocess", "scenario", "split", "budget")
+COMPARISON_SETTINGS = ("dataset", "preprocess", "scenario", "split", "budget")
+BENCHMARK_SETTINGS = COMPARISON_SETTINGS  # to be deleted
+_UNSAID = {"track": DEFAULT_TRACK, "reference": "own", "online": None}
 
 
-def benchmark_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """What all strategies of a comparison share. The default track is never spelt out."""
-    shared = {name: settings[name] for name in BENCHMARK_SETTINGS}
-    shared |= {"online": settings["online"]} if "online" in settings else {}
-    track = settings.get("track", DEFAULT_TRACK)
-    return shared if track == DEFAULT_TRACK else shared | {"track": track}
+def comparison_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """What all strategies of a comparison share. Later settings are left out at their defaults."""
+    shared = {name: settings[name] for name in COMPARISON_SETTINGS}
+    return shared | {
+        name: settings[name]
+        for name, usual in _UNSAID.items()
+        if settings.get(name, usual) != usual
+    }
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ScoredRecord:
-    """Cells are ranked together only within a ``benchmark``, and averaged within a ``method``."""
+    """Cells are ranked together only within a ``comparison``, and averaged within a ``method``."""
 
     path: Path
-    benchmark: str  # JSON of the settings that all strategies of a comparison share
+    comparison: str  # JSON of the settings that all strategies of a comparison share
     method: str  # JSON of the strategy's own settings and code digest
     dataset: str
     scenario: str
-    track: str
+    design: Design
     strategy: str
     subject: str
     seed: int
-    fold: int
-    shots: int | None
-    scores: dict[str, float]  # the defined metrics, with chance, costs and epochs
-    steps: tuple[float, ...]  # accuracy over the classes seen, after each experience
-    seen: tuple[int, ...]  # how many classes those are
+    scores: dict[str, float]  # each of `METRICS` that is defined
     classes: tuple[str, ...]  # in the order of learning
-    trials: np.ndarray  # (3, test trials): id, true class and final answer, as indices of classes
-    features: str
-    backbone: str
-    pretrained: bool
-    simulated: bool
-    notes: tuple[str, ...]
-    flags: tuple[str, ...]
-    analyses: tuple[str, ...]  # names only; the values stay in the file
-    data_key: str
-    fingerprint: str
-    members: tuple[tuple[str, str], ...] = ()  # in subject_stream, (subject, fingerprint)
+    trials: np.ndarray  # (3, ranked test trials): id, and true class and answer as in `classes`
+    matrix: np.ndarray  # the accuracy matrix, (steps, steps), with NaN where it is not defined
+    fold: int = 0
+    shots: int | None = None
+    track: str = DEFAULT_TRACK
+    reference: str = "own"
+    reference_accuracy: tuple[float, ...] = ()
+    steps: tuple[float, ...] = ()  # accuracy over the classes seen, after each experience
+    seen: tuple[int, ...] = ()  # how many classes those are
+    features: str = ""
+    backbone: str = ""
+    pretrained: bool = False
+    built_in: bool = True
+    published: bool = False  # it is from an entry of a leaderboard
+    adaptation: str = ""  # as in the record; empty where all trials have labels
+    modality: Modality = field(default_factory=Modality)
+    simulated: bool = False
+    notes: tuple[str, ...] = ()
+    flags: tuple[Flag, ...] = ()
+    given: tuple[str, ...] = ()  # the strategy's settings that the user gave
+    analyses: tuple[str, ...] = ()  # names only; the values stay in the file
+    data_key: str = ""
+    fingerprint: str = ""
+    members: tuple[tuple[str, str], ...] = ()  # (subject, fingerprint) of those who share a learner
     parts: tuple[str, ...] = ()  # the session or subject of each of `trials`, if there are several
     trial_seconds: float | None = None
-    matrix: tuple[tuple[float, ...], ...] = ()  # the accuracy on each part after each step
-    foreseen: tuple[bool, ...] = ()  # online: whether each trial was known before it was learned
+    online_hits: tuple[bool, ...] = ()  # whether each trial was known before it was learned
 
     @property
     def fingerprints(self) -> dict[str, str]:
@@ -80,89 +92,94 @@ def _canonical(settings: dict[str, Any]) -> str:
     return sys.intern(json.dumps(settings, sort_keys=True))
 
 
-def _scores(record: Record, chance: float) -> dict[str, float]:
-    scores = {
-        sys.intern(name): float(value)
-        for name, value in record["metrics"].items()
-        if value is not None
-    }
-    for name in ("accuracy", "old_accuracy", "new_accuracy"):
-        if not 0 <= scores[name] <= 1:
-            raise ValueError(f"{name} is not between 0 and 1")
-    scores["chance"] = chance
-    scores["stored_bytes"] = float(record["stored_bytes"])
-    scores["train_seconds"] = float(record["train_seconds"])
-    if "online" in record:
-        scores["update_seconds"] = float(record["online"]["update_seconds"])
-        scores["predict_seconds"] = float(record["online"]["predict_seconds"])
-    if record["scenario"] == "new_word_later":
-        when = record["timeline"]
-        scores["calibration_seconds"] = float(sum(when["updates"][1]) * when["trial_seconds"])
-    per_step = {"epochs": record["epochs"], "trials_used": record.get("trials_used") or []}
-    for name, counts in per_step.items():
-        if known := [count for count in counts if count is not None]:
-            scores[name] = fmean(known)
+def _scores(answers: Answers) -> dict[str, float]:
+    values = {name: m.compute(answers) for name, m in METRICS.items() if m.applies(answers)}
+    scores = {name: float(value) for name, value in values.items() if value is not None}
     if not math.isfinite(sum(scores.values())):
         raise ValueError("a score is not finite")
     return scores
 
 
-def _foreseen(record: Record) -> tuple[bool, ...]:
+def _online_hits(record: Record) -> tuple[bool, ...]:
     pairs = zip(record["timeline"]["y_train"], record["online"]["y_pred"], strict=True)
     return tuple(true == said for true, said in pairs if said is not None)
 
 
-def reduce_record(record: Record, path: Path) -> ScoredRecord:
-    """The cell of a record. A record of the wrong shape raises one of ``errors.MALFORMED``."""
-    shared = benchmark_settings(record["settings"])
-    own = {key: value for key, value in record["settings"].items() if key not in {*shared, "track"}}
+def _flags(record: Record) -> tuple[Flag, ...]:
+    if not isinstance(flags := record.get("flags") or [], list):
+        raise ValueError("its flags are not a list")
+    kinds = record.get("flag_kinds", {})
+    return tuple(Flag(sys.intern(str(text)), *kinds.get(text, ())) for text in flags)
+
+
+def _square(matrix: list[list[float]]) -> np.ndarray:
+    return np.array([row + [math.nan] * (len(matrix) - len(row)) for row in matrix])
+
+
+@cache
+def _one_copy_of(design: str) -> Design:
+    checked: Design = json.loads(design)
+    if missing := sorted(Design.__required_keys__ - checked.keys()):
+        raise ValueError(f"its design lacks {', '.join(missing)}")
+    return checked
+
+
+def reduce_record(record: Record, path: Path, *, published: bool = False) -> ScoredRecord:
+    """Score a record from its predictions. A malformed one raises one of ``errors.MALFORMED``."""
+    settings = record["settings"]
+    shared = comparison_settings(settings)
+    method = {k: v for k, v in settings.items() if k not in shared and k not in _UNSAID}
     track = shared.get("track", DEFAULT_TRACK)
     if record.get("track", track) != track:
         raise ValueError("its track is not that of its settings")
-    arrivals = timeline.arrivals(record["experiences"])
-    classes = tuple(sys.intern(name) for names in arrivals for name in names)
-    index = {name: number for number, name in enumerate(classes)}
-    true = [index[name] for name in record["y_true"]]
-    said = [index[str(name)] for name in record["y_pred"][-1]]
-    trials = np.array([record["test_ids"], true, said], dtype=np.int32)
-    trials, when, parts = trials[:, timeline.ranked_trials(record)], record.get("timeline"), []
-    if record["scenario"] in timeline.BY_PART:
-        parts = [record["timeline"]["parts"][at] for at in record["timeline"]["test_parts"]]
-    tested = set(zip(parts or [""] * trials.shape[1], trials[1].tolist(), strict=True))
-    sizes = Counter(part for part, _ in tested).values()  # a session may lack a class
-    if not when and len(tested) != len(classes):
+    if len(record["y_pred"]) != len(record["experiences"]):
+        raise ValueError("it needs predictions for each experience")
+    answers = Answers(record, record["y_pred"], record["reference_pred"])
+    timeline = record.get("timeline")
+    if not timeline and answers.tested_classes != answers.new_classes:
         raise ValueError("a class has no test trial")
-    if not isinstance(flags := record.get("flags") or [], list):
-        raise ValueError("its flags are not a list")
+    classes = tuple(sys.intern(name) for names in answers.new_classes for name in names)
+    index: dict[str | None, int] = {name: number for number, name in enumerate(classes)}
+    ranked, ids, y_true = answers.ranked_answers(), record["test_ids"], record["y_true"]
+    trials = [(ids[at], index[y_true[at]], index[said]) for at, said in ranked.items()]
+    names = list(map(sys.intern, timeline["parts"])) if timeline else []
     return ScoredRecord(
         path=path,
-        benchmark=_canonical(shared),
-        method=_canonical({**own, "code": record["code"]}),
+        comparison=_canonical(shared),
+        method=_canonical({**method, "code": record["code"]}),
         dataset=sys.intern(record["dataset"]),
         scenario=sys.intern(record["scenario"]),
-        track=sys.intern(track),
+        design=_one_copy_of(json.dumps(record["design"])),
         strategy=sys.intern(record["strategy"]),
         subject=sys.intern(str(record["subject"])),
         seed=int(record["seed"]),
+        scores=_scores(answers),
+        classes=classes,
+        trials=np.array(trials, dtype=np.int32).T,
+        matrix=_square(answers.matrix),
         fold=int(record["fold"]),
         shots=None if record["shots"] is None else int(record["shots"]),
-        scores=_scores(record, fmean(1 / size for size in sizes)),
-        steps=tuple(timeline.step_accuracies(record, record["accuracy_matrix"])),
-        seen=tuple(accumulate(map(len, arrivals))),
-        classes=classes,
-        trials=trials,
+        track=sys.intern(track),
+        reference=sys.intern(record["reference"]),
+        reference_accuracy=tuple(answers.reference),
+        steps=tuple(answers.step_accuracies),
+        seen=tuple(answers.seen),
         features=sys.intern(record["features"]),
         backbone=sys.intern(record["backbone"] or ""),
         pretrained=bool(record.get("pretrained")),
+        built_in=bool(record.get("built_in", True)),
+        published=published,
+        adaptation=sys.intern(record.get("adaptation", "")),
+        modality=Modality(record["modality"], record["paradigm"]),  # type: ignore[arg-type]
         simulated=bool(record["simulated"]),
         notes=tuple(map(sys.intern, record["notes"])),
-        flags=tuple(map(sys.intern, flags)),
+        flags=_flags(record),
+        given=tuple(map(sys.intern, record["tuning"].get("given", ()))),
         analyses=tuple(map(sys.intern, record["analyses"])),
         data_key=sys.intern(record["data_key"]),
         fingerprint=sys.intern(record["data_fingerprint"]),
-        members=tuple(when["fingerprints"].items()) if when else (),
-        parts=tuple(map(sys.intern, parts)),
-        trial_seconds=float(when["trial_seconds"]) if when else None,
-        matrix=tuple(map(tuple, record["accuracy_matrix"])) if parts else (),
-        foreseen=_foreseen(record) if "online" in record else (),
+        members=tuple(timeline["fingerprints"].items()) if timeline else (),
+        parts=tuple(names[answers.parts[at]] for at in ranked) if answers.by_part else (),
+        trial_seconds=float(timeline["trial_seconds"]) if timeline else None,
+        online_hits=_online_hits(record) if "online" in record else (),
     )

@@ -58,8 +58,8 @@ def _title(pool: Pool) -> str:
 
 
 def _name(member: Member) -> str:
-    about = [count(len(member.ranking.people), "subject"), *member.benchmark.caveats]
-    return f"{member.benchmark.title} ({'; '.join(about)})"
+    about = [count(len(member.ranking.people), "subject"), *member.comparison.caveats]
+    return f"{member.comparison.title} ({'; '.join(about)})"
 
 
 def _table(pool: Pool) -> Table:
@@ -81,9 +81,11 @@ def _table(pool: Pool) -> Table:
         for row, rank in pool.mean_ranks.items()
     ]
     names = "; ".join(f"{place}: {_name(own)}" for place, own in enumerate(pool.members, 1))
-    cramped = [m.benchmark.title for m in pool.members if headroom.warning(m.benchmark, m.ranking)]
+    cramped = [
+        m.comparison.title for m in pool.members if headroom.warning(m.comparison, m.ranking)
+    ]
     warning = f"No headroom in {'; '.join(cramped)}." if cramped else ""
-    facts = f"Dataset {names}. {pool.members[0].benchmark.verdict.headline}"
+    facts = f"Dataset {names}. {pool.members[0].comparison.verdict.headline}"
     return from_lines(_title(pool), lines, LEGEND, facts, footnotes(whole.values()), warning)
 
 
@@ -120,7 +122,7 @@ def _forest(pool: Pool) -> str:
     )
 
 
-def summaries(benchmarks: Sequence[Comparison]) -> list[Summary]:
+def summaries(comparisons: Sequence[Comparison]) -> list[Summary]:
     """A summary for each kind of data of which there are two or more datasets."""
     return [
         Summary(
@@ -131,7 +133,7 @@ def summaries(benchmarks: Sequence[Comparison]) -> list[Summary]:
             _forest(pool),
             f"Each method's paired gain over {pool.baseline.label}, with its 95% interval.",
         )
-        for pool in pools(benchmarks)
+        for pool in pools(comparisons)
     ]
 
 

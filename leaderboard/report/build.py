@@ -27,12 +27,12 @@ from cl_eeg.leaderboard.stats.run_folder import load_results, with_published
 _PIXELS_PER_POINT = 1.75
 
 
-def _names(benchmarks: list[Comparison]) -> list[str]:
-    """File names; benchmarks whose titles give the same one get a digest of their settings."""
-    slugs = [slug(benchmark.title) for benchmark in benchmarks]
+def _names(comparisons: list[Comparison]) -> list[str]:
+    """File names; comparisons whose titles give the same one get a digest of their settings."""
+    slugs = [slug(comparison.title) for comparison in comparisons]
     return [
         name if slugs.count(name) == 1 else f"{name}-{digest([own.title, own.settings])[:6]}"
-        for name, own in zip(slugs, benchmarks, strict=True)
+        for name, own in zip(slugs, comparisons, strict=True)
     ]
 
 
@@ -45,14 +45,14 @@ def _stored(
     return {"caption": caption, **paths}
 
 
-def _figures(benchmark: Comparison, name: str, outputs: Outputs) -> list[dict[str, str]]:
-    shown = [name, benchmark.title, benchmark.verdict.name, *benchmark.caveats]
-    key = fingerprint((cell.path for cell in benchmark.cells), shown)
+def _figures(comparison: Comparison, name: str, outputs: Outputs) -> list[dict[str, str]]:
+    shown = [name, comparison.title, comparison.verdict.name, *comparison.caveats]
+    key = fingerprint((cell.path for cell in comparison.cells), shown)
     if not (figures := outputs.old_figures(key)):
         logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it announces its font cache
         from cl_eeg.leaderboard.report.plots.gallery import draw_figures
 
-        for figure, caption, contents in draw_figures(benchmark):
+        for figure, caption, contents in draw_figures(comparison):
             figures.append(_stored(f"{name}-{figure}", caption, contents, outputs))
     outputs.claim_figures(key, figures)
     return figures
@@ -66,19 +66,19 @@ def _embedded(figure: dict[str, str], out: Path) -> dict[str, Any]:
 
 
 def _ranking(
-    benchmark: Comparison, ranking: Ranking, name: str, out: Path, outputs: Outputs
+    comparison: Comparison, ranking: Ranking, name: str, out: Path, outputs: Outputs
 ) -> dict[str, Any]:
-    table = tabulate(benchmark, ranking)
+    table = tabulate(comparison, ranking)
     if ranking.shots is not None:
         name += f"-{'refresher' if ranking.refreshes else 'shots'}{ranking.shots}"
     files = {"Markdown": f"tables/{name}.md", "LaTeX": f"tables/{name}.tex"}
-    outputs.write(files["Markdown"], documents.markdown_ranking(benchmark, table))
-    outputs.write(files["LaTeX"], documents.latex_ranking(benchmark, table, name))
+    outputs.write(files["Markdown"], documents.markdown_ranking(comparison, table))
+    outputs.write(files["LaTeX"], documents.latex_ranking(comparison, table, name))
     if pairs := pair_values(ranking):
         files["paired tests as CSV"] = path = f"tables/{name}-pairs.csv"
-        context = {"verdict": benchmark.verdict.name, "simulated": benchmark.simulated}
+        context = {"verdict": comparison.verdict.name, "simulated": comparison.simulated}
         frame = pd.DataFrame(pairs).assign(
-            **context, format_version=FORMAT_VERSION, track=benchmark.track
+            **context, format_version=FORMAT_VERSION, track=comparison.track
         )
         write_summary(frame, out / path)
         outputs.claim(path)
@@ -86,16 +86,16 @@ def _ranking(
     return {"table": table, "further": further, "files": files}
 
 
-def _section(benchmark: Comparison, name: str, out: Path, outputs: Outputs) -> dict[str, Any]:
-    methods = {row.label: row.cells[0].method for r in benchmark.rankings for row in r.rows}
-    settings = {"shared": benchmark.cells[0].benchmark} | {
+def _section(comparison: Comparison, name: str, out: Path, outputs: Outputs) -> dict[str, Any]:
+    methods = {row.label: row.cells[0].method for r in comparison.rankings for row in r.rows}
+    settings = {"shared": comparison.cells[0].comparison} | {
         f"strategy {label}": method for label, method in sorted(methods.items())
     }
     return {
         "name": name,
-        "benchmark": benchmark,
-        "rankings": [_ranking(benchmark, own, name, out, outputs) for own in benchmark.rankings],
-        "figures": [_embedded(figure, out) for figure in _figures(benchmark, name, outputs)],
+        "comparison": comparison,
+        "rankings": [_ranking(comparison, own, name, out, outputs) for own in comparison.rankings],
+        "figures": [_embedded(figure, out) for figure in _figures(comparison, name, outputs)],
         "settings": {
             label: json.dumps(json.loads(text), ensure_ascii=False)
             for label, text in settings.items()
@@ -113,9 +113,9 @@ def _write(out: Path, baseline: str | None) -> None:
     results = with_published(load_results(out, baseline=baseline), out)
     write_summary(summarise(results), out / "summary.csv")
     outputs.claim("summary.csv")
-    named = zip(results.benchmarks, _names(results.benchmarks), strict=True)
-    sections = [_section(benchmark, name, out, outputs) for benchmark, name in named]
-    across = summaries(results.benchmarks)
+    named = zip(results.comparisons, _names(results.comparisons), strict=True)
+    sections = [_section(comparison, name, out, outputs) for comparison, name in named]
+    across = summaries(results.comparisons)
     for own in across:
         outputs.write(f"figures/{own.name}.svg", own.forest)
         text = f"**{escape.markdown(own.table.title)}.** {documents.markdown_summary(own.table)}"
@@ -131,7 +131,7 @@ def _write(out: Path, baseline: str | None) -> None:
 def write_report(out: Path, baseline: str | None = None) -> Path:
     """Bring ``summary.csv``, ``report.html``, ``figures/`` and ``tables/`` up to date in ``out``.
 
-    Returns the page's path. Only benchmarks whose records or verdict changed are drawn again.
+    Returns the page's path. Only comparisons whose records or verdict changed are drawn again.
     """
     try:
         _write(out, baseline)

@@ -43,20 +43,20 @@ def markdown_remarks(table: Table) -> str:
 
 
 def markdown_summary(table: Table) -> str:
-    """A table that is not one benchmark's, between its facts and its legend."""
+    """A table that is not one comparison's, between its facts and its legend."""
     parts = (escape.markdown(table.facts), markdown_remarks(table), escape.markdown(table.legend))
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
-def markdown_ranking(benchmark: Comparison, table: Table) -> str:
+def markdown_ranking(comparison: Comparison, table: Table) -> str:
     """A ranked table that can stand alone: it carries its verdict and caveats."""
-    verdict = escape.markdown(benchmark.verdict.headline)
+    verdict = escape.markdown(comparison.verdict.headline)
     lead = escape.markdown(f"{table.title}: {table.facts}")
-    caveats = escape.markdown(" ".join([table.legend, *benchmark.notes]))
+    caveats = escape.markdown(" ".join([table.legend, *comparison.notes]))
     return f"**{verdict}** {lead}\n\n{markdown_remarks(table)}\n\n{caveats}\n"
 
 
-def latex_ranking(benchmark: Comparison, table: Table, name: str) -> str:
+def latex_ranking(comparison: Comparison, table: Table, name: str) -> str:
     """A two-column-wide ``booktabs`` table, shrunk to the page if it needs to be."""
 
     def line(texts: list[str]) -> str:
@@ -67,8 +67,8 @@ def latex_ranking(benchmark: Comparison, table: Table, name: str) -> str:
         return " & ".join(signed) + r" \\"
 
     lead = f"{table.title}: {table.facts}"
-    said = [lead, benchmark.verdict.headline, table.warning, *table.remarks, table.legend]
-    caption = " ".join(filter(None, [*said, *benchmark.notes]))
+    said = [lead, comparison.verdict.headline, table.warning, *table.remarks, table.legend]
+    caption = " ".join(filter(None, [*said, *comparison.notes]))
     alignment = "".join("r" if table.is_numeric(heading) else "l" for heading in table.columns)
     lines = [
         r"% Needs \usepackage{booktabs,graphicx}",

@@ -21,7 +21,7 @@ _GENERATED = re.compile(r"(figures|tables)/[\w-]+\.\w+")
 class _Memo(TypedDict):
     inputs: str  # digest of all that the report was made from
     files: dict[str, list[int]]  # the stamp of each file written, by path within `out`
-    figures: dict[str, list[dict[str, str]]]  # by digest of what a benchmark's figures show
+    figures: dict[str, list[dict[str, str]]]  # by digest of what a comparison's figures show
 
 
 def stamp(path: Path) -> list[int] | None:

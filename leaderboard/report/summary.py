@@ -1,4 +1,4 @@
-"""``summary.csv``: one row per benchmark, shot count and method."""
+"""``summary.csv``: one row per comparison, shot count and method."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cl_eeg.leaderboard.files import write_atomically
+from cl_eeg.leaderboard.records.metrics import METRICS
 from cl_eeg.leaderboard.report import escape
 from cl_eeg.leaderboard.stats import headroom
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
@@ -15,6 +16,7 @@ from cl_eeg.leaderboard.stats.row import Row
 from cl_eeg.leaderboard.stats.run_folder import Results
 
 FORMAT_VERSION = 1
+# The metrics among the released columns, which keep their places.
 _MAIN = (
     "old_accuracy",
     "new_accuracy",
@@ -36,9 +38,9 @@ _OVER_TIME = (
     *("forward_transfer", "unseen_accuracy", "own_session_accuracy_before", "own_session_accuracy"),
     *("calibration_seconds", "online_accuracy", "update_seconds", "predict_seconds"),
 )
-_ADDED = (
+_OTHER_FLOATS = (
     *("gain", "gain_low", "gain_high", "p_gain", "detectable_gain"),
-    *("orders_low", "orders_high", "trials_used"),
+    *("orders_low", "orders_high", "trial_seconds", "skew"),
 )
 
 
@@ -61,10 +63,10 @@ def _units(row: Row) -> str:
     return "subjects" if len(row.subjects) > 1 else "test trials"
 
 
-def summarise_row(benchmark: Comparison, ranking: Ranking, row: Row) -> dict[str, Any]:
+def summarise_row(comparison: Comparison, ranking: Ranking, row: Row) -> dict[str, Any]:
     """One line of the summary. New columns go last: users' scripts may count the others."""
     orders_low, orders_high = row.interval_over_orders or (None, None)
-    return {
+    line = {
         "dataset": row.cells[0].dataset,
         "scenario": row.cells[0].scenario,
         "strategy": row.strategy,
@@ -73,7 +75,7 @@ def summarise_row(benchmark: Comparison, ranking: Ranking, row: Row) -> dict[str
         "accuracy_low": row.interval[0],
         "accuracy_high": row.interval[1],
         **{name: row.mean(name) for name in _MAIN},
-        "verdict": benchmark.verdict.name,
+        "verdict": comparison.verdict.name,
         "shots": None if ranking.refreshes else ranking.shots,
         "rank": ranking.ranks[row][0],
         "rank_worst": ranking.ranks[row][1],
@@ -81,38 +83,43 @@ def summarise_row(benchmark: Comparison, ranking: Ranking, row: Row) -> dict[str
         "interval_over": _units(row),
         "features": row.features,
         "backbone": row.backbone,
-        "variant": ", ".join(filter(None, (benchmark.variant, row.variant))),
-        "split": benchmark.settings.get("split.name"),
-        "budget": benchmark.settings.get("budget"),
-        "simulated": benchmark.simulated,
+        "variant": ", ".join(filter(None, (comparison.variant, row.variant))),
+        "split": comparison.settings.get("split.name"),
+        "budget": comparison.settings.get("budget"),
+        "simulated": comparison.simulated,
         **{name: row.mean(name) for name in _FURTHER},
         "records": len(row.cells),
-        "notes": " ".join(benchmark.notes),
+        "notes": " ".join(comparison.notes),
         "format_version": FORMAT_VERSION,
-        "track": benchmark.track,
+        "track": comparison.track,
         **_against_baseline(ranking, row),
         "p_chance_within": ranking.p_within[row],
         "orders_low": orders_low,
         "orders_high": orders_high,
-        "warning": headroom.warning(benchmark, ranking),
+        "warning": headroom.warning(comparison, ranking),
         "flags": "; ".join(row.flags),
         "trials_used": row.mean("trials_used"),
         "pretrained": row.pretrained,
         "refresher": ranking.shots if ranking.refreshes else None,
         **{name: row.mean(name) for name in _OVER_TIME},
         "trial_seconds": row.cells[0].trial_seconds,
+        "reference": row.cells[0].reference,
+        "modality": row.cells[0].modality.signal,
+        "skew": comparison.settings.get("scenario.skew"),
+        "adaptation": row.cells[0].adaptation,
     }
+    return line | {name: row.mean(name) for name in METRICS if name not in line}
 
 
 def summarise(results: Results) -> pd.DataFrame:
     """Means over subjects, best first within each ranking. An undefined score is NaN."""
     frame = pd.DataFrame(
-        summarise_row(benchmark, ranking, row)
-        for benchmark in results.benchmarks
-        for ranking in benchmark.rankings
+        summarise_row(comparison, ranking, row)
+        for comparison in results.comparisons
+        for ranking in comparison.rankings
         for row in ranking.rows
     )
-    floats = dict.fromkeys((*_MAIN, *_FURTHER, *_ADDED, *_OVER_TIME, "trial_seconds"), "float64")
+    floats = dict.fromkeys((*METRICS, *_OTHER_FLOATS), "float64")
     return frame.astype({"shots": "Int64", "refresher": "Int64"} | floats)
 
 

@@ -51,7 +51,7 @@ def _draw(points: list[Point], results: Results) -> Iterator[tuple[str, str, dic
 
     cells = {cell.path.name: cell for cell in results.cells}
     shown = {name for point in points for name in point["records"]}
-    behind = [own for own in results.benchmarks if any(c.path.name in shown for c in own.cells)]
+    behind = [own for own in results.comparisons if any(c.path.name in shown for c in own.cells)]
     heading = [
         "; ".join(
             dict.fromkeys(own.cells[0].dataset + " (simulated)" * own.simulated for own in behind)

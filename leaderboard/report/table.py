@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from cl_eeg.leaderboard.records.scored import ScoredRecord
@@ -128,23 +127,10 @@ def gain_fields(gain: Gain | None, is_baseline: bool = False) -> dict[str, Field
     return {"Gain": Field(f"{mean:+z.2f}{'*' * gain.significant}", mean), "Gain CI": span}
 
 
-def _merged(flags: list[str]) -> Iterator[str]:
-    """Flags that differ only in their first whole number become one, with the range."""
-    numbers: dict[tuple[str, str], list[str]] = {}
-    for flag in flags:
-        if found := re.fullmatch(r"(\D* )(\d{1,9})( .*)", flag):
-            numbers.setdefault((found[1], found[3]), []).append(found[2])
-        else:
-            yield flag
-    for (before, after), own in numbers.items():
-        span = f"{min(own, key=int)} to {max(own, key=int)}" if own[1:] else own[0]
-        yield before + span + after
-
-
 def footnotes(rows: Iterable[Row]) -> list[str]:
     """What the mark on each flagged row stands for."""
     return [
-        f"{MARK} {row.label}: {'; '.join(flag.rstrip('.') for flag in _merged(row.flags))}."
+        f"{MARK} {row.label}: {'; '.join(flag.rstrip('.') for flag in row.flags)}."
         for row in rows
         if row.flags
     ]
@@ -200,24 +186,25 @@ def _findings(ranking: Ranking) -> list[str]:
 
 def shots_label(cell: ScoredRecord) -> str:
     """``2 shots``, ``refresher 0``, or nothing."""
-    if cell.scenario == "new_word_later":
+    if cell.design["count"] == "refresher":
         return f"refresher {cell.shots}"
     return "" if cell.shots is None else count(cell.shots, "shot")
 
 
-def title(benchmark: Comparison, ranking: Ranking) -> str:
+def title(comparison: Comparison, ranking: Ranking) -> str:
     """What was run, with the shot count if there is one."""
-    return ", ".join(filter(None, [benchmark.title, shots_label(ranking.rows[0].cells[0])]))
+    return ", ".join(filter(None, [comparison.title, shots_label(ranking.rows[0].cells[0])]))
 
 
-def _facts(benchmark: Comparison, ranking: Ranking) -> str:
+def _facts(comparison: Comparison, ranking: Ranking) -> str:
     levels = sorted({cell.scores["chance"] for row in ranking.rows for cell in row.cells})
     chance = f"{levels[0]:.3f}" + (f" to {levels[-1]:.3f} by subject" if levels[1:] else "")
     seeds = {cell.seed for row in ranking.rows for cell in row.cells}
     return (
         f"{count(len(ranking.people), 'subject')}, {count(len(seeds), 'seed')}, "
-        f"{benchmark.settings.get('split.name')} split, {benchmark.settings.get('budget')} budget, "
-        f"{benchmark.track} track. Chance is {chance}.{wording.durations(ranking)}"
+        f"{comparison.settings.get('split.name')} split, "
+        f"{comparison.settings.get('budget')} budget, "
+        f"{comparison.track} track. Chance is {chance}.{wording.durations(ranking)}"
     )
 
 
@@ -277,7 +264,7 @@ def _fields(ranking: Ranking, row: Row, scores: list[str]) -> dict[str, Field]:
     }
 
 
-def tabulate(benchmark: Comparison, ranking: Ranking) -> Table:
+def tabulate(comparison: Comparison, ranking: Ranking) -> Table:
     """The ranked table. Columns that the scenario does not define are left out."""
     scores = _scores(ranking)
     lines = [_fields(ranking, row, scores) for row in ranking.rows]
@@ -291,10 +278,10 @@ def tabulate(benchmark: Comparison, ranking: Ranking) -> Table:
     lines = [{name: own for name, own in line.items() if shown.get(name, True)} for line in lines]
     legend = _legend(ranking, list(lines[0]))
     return from_lines(
-        title(benchmark, ranking),
+        title(comparison, ranking),
         lines,
         legend,
-        _facts(benchmark, ranking),
+        _facts(comparison, ranking),
         [*footnotes(ranking.rows), *_findings(ranking)],
-        headroom.warning(benchmark, ranking),
+        headroom.warning(comparison, ranking),
     )

@@ -56,11 +56,11 @@ def _print_table(console: Console, table: Table) -> None:
 
 
 def print_ranking(results: Results) -> None:
-    """Print each benchmark's tables, with the audit's verdict above and its evidence below."""
+    """Print each comparison's tables, with the audit's verdict above and its evidence below."""
     console = Console()
-    for benchmark in results.benchmarks:
-        verdict = benchmark.verdict
-        tables = [tabulate(benchmark, ranking) for ranking in benchmark.rankings]
+    for comparison in results.comparisons:
+        verdict = comparison.verdict
+        tables = [tabulate(comparison, ranking) for ranking in comparison.rankings]
         for table in tables:
             console.print()
             _say(console, table.title, "bold")
@@ -72,7 +72,7 @@ def print_ranking(results: Results) -> None:
             if table.warning:
                 _say(console, table.warning, "yellow")
         console.print()
-        rows = {row.label: row for ranking in benchmark.rankings for row in ranking.rows}
+        rows = {row.label: row for ranking in comparison.rankings for row in ranking.rows}
         pipelines = group(rows.values(), lambda row: (row.features, backbone(row)))
         for (features, network), users in pipelines.items():
             names = ", ".join(row.label for row in users)
@@ -81,5 +81,5 @@ def print_ranking(results: Results) -> None:
         for legend in dict.fromkeys(table.legend for table in tables):
             _say(console, legend, "dim")
         _say(console, f"Audit: {verdict.summary}")
-        for note in benchmark.notes:
+        for note in comparison.notes:
             _say(console, f"Note: {note}")

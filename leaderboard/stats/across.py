@@ -16,8 +16,6 @@ from cl_eeg.leaderboard.stats.estimate import Estimate, weighted_mean
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import Row, group
 
-_APART = ("new_subject", "new_word_later", "new_session", "subject_stream")
-
 
 class Kind(NamedTuple):
     """What datasets must share to be pooled."""
@@ -40,8 +38,12 @@ def _method(row: Row) -> str:
 class Member:
     """The one ranking that stands for a dataset."""
 
-    benchmark: Comparison
+    comparison: Comparison
     ranking: Ranking
+
+    @property
+    def benchmark(self) -> Comparison:  # to be deleted
+        return self.comparison
 
     @cached_property
     def rows(self) -> dict[str, Row]:
@@ -51,22 +53,22 @@ class Member:
 
     @property
     def kind(self) -> Kind:
-        own = self.benchmark
+        own = self.comparison
         split, budget = (str(own.settings.get(name)) for name in ("split.name", "budget"))
-        scenario = own.cells[0].scenario if own.cells[0].scenario in _APART else ""
+        scenario = self.ranking.design["family"]
         shots = self.ranking.shots
         return Kind(own.verdict.name, own.simulated, own.track, split, budget, scenario, shots)
 
     @property
     def dataset(self) -> tuple[str, ...]:
         """Other settings of one dataset read the same people, so they are not another dataset."""
-        settings = self.benchmark.settings
+        settings = self.comparison.settings
         sources = (str(settings.get(f"dataset.{name}")) for name in ("path", "moabb_name"))
-        return self.benchmark.cells[0].dataset, *sources
+        return self.comparison.cells[0].dataset, *sources
 
     @property
     def size(self) -> tuple[int, int, int]:
-        steps = max(len(cell.steps) for cell in self.benchmark.cells)
+        steps = max(len(cell.steps) for cell in self.comparison.cells)
         return len(self.rows), len(self.ranking.subjects), steps
 
 
@@ -138,12 +140,12 @@ class Pool:
         return baseline.correct({row: self._pooled(own) for row, own in self.effects.items()})
 
 
-def pools(benchmarks: Sequence[Comparison]) -> list[Pool]:
+def pools(comparisons: Sequence[Comparison]) -> list[Pool]:
     """Each set of two or more datasets of one kind that share two or more methods.
 
     A dataset's largest ranking stands for it: by methods, then subjects, then experiences.
     """
-    members = [Member(own, ranking) for own in benchmarks for ranking in own.rankings]
+    members = [Member(own, ranking) for own in comparisons for ranking in own.rankings]
     members.sort(key=lambda member: member.size, reverse=True)
     found = []
     for alike in group(members, lambda member: member.kind).values():
@@ -152,7 +154,7 @@ def pools(benchmarks: Sequence[Comparison]) -> list[Pool]:
             if len(Pool([*chosen, member]).methods) > 1:
                 chosen.append(member)
         if len(chosen) > 1:
-            found.append(Pool(sorted(chosen, key=lambda member: member.benchmark.title)))
+            found.append(Pool(sorted(chosen, key=lambda member: member.comparison.title)))
     return sorted(
         found,
         key=lambda pool: (pool.members[0].kind.verdict != "passed", repr(pool.members[0].kind)),

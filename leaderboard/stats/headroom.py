@@ -10,15 +10,15 @@ _GAP = 0.1
 _SHARE_OF_LEAD = 1 / 3  # of the best row's lead over chance
 
 
-def _advice(benchmark: Comparison) -> str:
-    if benchmark.track != "encoded":
+def _advice(comparison: Comparison) -> str:
+    if comparison.track != "encoded":
         return "track=encoded"
-    if benchmark.cells[0].scenario in ("groups", "one_by_one"):
+    if comparison.cells[0].scenario in ("groups", "one_by_one"):
         return "a larger scenario.first=, which gives the encoder more classes"
     return "track=raw"
 
 
-def warning(benchmark: Comparison, ranking: Ranking) -> str:
+def warning(comparison: Comparison, ranking: Ranking) -> str:
     """Why the ranking has no headroom and what to try. Empty if it has, or without ``joint``."""
     joint = next((row for row in ranking.rows if row.strategy == "joint"), None)
     if joint is None:
@@ -32,5 +32,5 @@ def warning(benchmark: Comparison, ranking: Ranking) -> str:
         return ""
     return (
         f"No headroom: joint ({joint.accuracy:.2f}) {cause}, so the methods that share its "
-        f"network have little to forget. Try {_advice(benchmark)}."
+        f"network have little to forget. Try {_advice(comparison)}."
     )

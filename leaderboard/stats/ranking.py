@@ -6,13 +6,13 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, islice
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from cl_eeg.common import flatten
-from cl_eeg.leaderboard.records.record import DEFAULT_TRACK
+from cl_eeg.leaderboard.records.record import DEFAULT_TRACK, Design
 from cl_eeg.leaderboard.records.scored import ScoredRecord
 from cl_eeg.leaderboard.records.verdict import Audit, Verdict, judge
 from cl_eeg.leaderboard.stats import baseline, chance, significance
@@ -20,9 +20,6 @@ from cl_eeg.leaderboard.stats.baseline import Gain
 from cl_eeg.leaderboard.stats.estimate import Estimate
 from cl_eeg.leaderboard.stats.row import Row, group
 from cl_eeg.leaderboard.stats.variants import tell_apart
-
-_VISUAL = ("openvep", "ssvep_exo", "thielen2021")  # by name, as older records have no such note
-_VEP = "VEP, not speech: these are visual evoked potentials, the responses to flickering targets."
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,7 @@ class Pair:
 
 @dataclass(eq=False)
 class Ranking:
-    """The rows of one benchmark at one shot count, best first."""
+    """The rows of one comparison at one shot count, best first."""
 
     shots: int | None
     rows: list[Row]
@@ -59,9 +56,13 @@ class Ranking:
         return self.rows[0].cells[0].scenario
 
     @property
+    def design(self) -> Design:
+        return self.rows[0].cells[0].design
+
+    @property
     def refreshes(self) -> bool:
         """Whether ``shots`` counts the trials of each old class, and not those of a new one."""
-        return self.scenario == "new_word_later"
+        return self.design["count"] == "refresher"
 
     @cached_property
     def pairs(self) -> list[Pair]:
@@ -131,13 +132,13 @@ class Comparison:
     """All that ran on one dataset, preprocessing, scenario, track, split and budget."""
 
     cells: list[ScoredRecord]
-    variant: str  # what sets it apart from other benchmarks of this dataset, scenario and track
+    variant: str  # what sets it apart from other comparisons of this dataset, scenario and track
     verdict: Verdict
     rankings: list[Ranking]  # by rising shot count
 
     @cached_property
     def settings(self) -> dict[str, Any]:
-        return flatten(json.loads(self.cells[0].benchmark))
+        return flatten(json.loads(self.cells[0].comparison))
 
     @property
     def simulated(self) -> bool:
@@ -162,8 +163,8 @@ class Comparison:
         notes = list(self._record_notes())
         if self.simulated and not any("simulated" in note.lower() for note in notes):
             notes.insert(0, "The data is simulated, not recorded from people.")
-        if self.cells[0].dataset in _VISUAL:
-            notes.insert(0, _VEP)
+        if (note := self.cells[0].modality.note) and note not in notes:
+            notes.insert(0, note)
         if any(_uneven(ranking) for ranking in self.rankings):
             notes.append(
                 "The rows do not all cover the same subjects, seeds and folds. "
@@ -176,12 +177,8 @@ class Comparison:
 
     @property
     def caveats(self) -> list[str]:
-        """What the notes say the data is not, for places that have no room for the notes."""
-        said = " ".join(self.notes)
-        found = (
-            words for words in ("EMG, not EEG", "VEP, not speech", "not speech") if words in said
-        )
-        return list(islice(found, 1))
+        """What the data is not, such as "EMG, not EEG", for places without room for the notes."""
+        return list(filter(None, [self.cells[0].modality.caveat]))
 
     def _record_notes(self) -> Iterator[str]:
         strategies = {cell.strategy for cell in self.cells}
@@ -213,14 +210,14 @@ def _rankings(cells: Sequence[ScoredRecord], baseline: str | None) -> list[Ranki
 def rank(
     cells: Sequence[ScoredRecord], audits: Mapping[str, Audit], baseline: str | None = None
 ) -> list[Comparison]:
-    """Sort cells into benchmarks, rankings and rows. ``baseline`` is a strategy or a label."""
-    benchmarks = []
+    """Sort cells into comparisons, rankings and rows. ``baseline`` is a strategy or a label."""
+    comparisons = []
     titled = group(cells, lambda cell: (cell.dataset, cell.scenario, cell.track))
     for _, namesakes in sorted(titled.items()):
-        by_settings = group(namesakes, lambda cell: cell.benchmark)
+        by_settings = group(namesakes, lambda cell: cell.comparison)
         for settings, variant in tell_apart(by_settings).items():
             own = by_settings[settings]
-            benchmarks.append(
+            comparisons.append(
                 Comparison(own, variant, judge(own, audits), _rankings(own, baseline))
             )
-    return benchmarks
+    return comparisons

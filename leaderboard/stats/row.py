@@ -65,8 +65,9 @@ class Row:
 
     @cached_property
     def flags(self) -> list[str]:
-        """What the strategy said of any of its cells that a reader of the row must know."""
-        return sorted({flag for cell in self.cells for flag in cell.flags})
+        """What the strategy said of its cells. Of one kind, the flag with the least amount."""
+        kinds = group((flag for cell in self.cells for flag in cell.flags), lambda flag: flag.kind)
+        return sorted(str(min(alike, key=lambda flag: flag.amount)) for alike in kinds.values())
 
     @property
     def marked(self) -> str:

@@ -7,16 +7,17 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TypedDict
+from typing import TypedDict, cast
 
 from cl_eeg.leaderboard.errors import MALFORMED, ResultsError, warn
 from cl_eeg.leaderboard.files import read_versioned, write_atomically
 from cl_eeg.leaderboard.records.record import Record, read_record
 from cl_eeg.leaderboard.records.scored import ScoredRecord, reduce_record
+from cl_eeg.leaderboard.records.upgrade import upgraded
 from cl_eeg.leaderboard.records.verdict import Audit, read_audit
 from cl_eeg.leaderboard.stats.ranking import Comparison, rank
 
-_PUBLISHED_VERSION = 1
+_PUBLISHED_VERSION = 2  # version 1 held records of versions 1 and 2, which did not say so
 
 
 class _Copy(TypedDict):
@@ -32,8 +33,12 @@ class Results:
     baseline: str | None = None
 
     @cached_property
-    def benchmarks(self) -> list[Comparison]:
+    def comparisons(self) -> list[Comparison]:
         return rank(self.cells, self.audits, self.baseline)
+
+    @property
+    def benchmarks(self) -> list[Comparison]:  # to be deleted
+        return self.comparisons
 
 
 def load_results(
@@ -84,7 +89,12 @@ def with_published(results: Results, out: Path, protocol: str = "*") -> Results:
     for path in sorted(out.glob(f"published/{protocol}/*.json")):
         try:
             records = read_versioned(path, "copy of an entry", _PUBLISHED_VERSION, _Copy)["records"]
-            cells += [reduce_record(record, path) for record in records]
+            cells += [
+                reduce_record(
+                    cast(Record, upgraded({"tuning": {}, **record})), path, published=True
+                )
+                for record in records
+            ]
         except MALFORMED as error:
             warn(f"skipped {path}: {error}")
     return replace(results, cells=cells)

@@ -15,7 +15,6 @@ from typing import Any
 from cl_eeg.common import digest
 from cl_eeg.leaderboard.files import slug
 from cl_eeg.leaderboard.records import metrics
-from cl_eeg.leaderboard.records.record import read_record
 from cl_eeg.leaderboard.records.scored import ScoredRecord
 from cl_eeg.leaderboard.report.summary import summarise_row
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
@@ -37,48 +36,47 @@ class Run:
     config: dict[str, Any] = field(default_factory=dict)
 
 
-def content_key(benchmark: Comparison, row: Row | None, failures: Sequence[Failure]) -> str:
-    """The key of a row's run, or of the benchmark's own, so that nothing is logged twice."""
-    cells = (row or benchmark).cells
+def content_key(comparison: Comparison, row: Row | None, failures: Sequence[Failure]) -> str:
+    """The key of a row's run, or of the comparison's own, so that nothing is logged twice."""
+    cells = (row or comparison).cells
     held = [[c.strategy, c.method, c.subject, c.seed, c.fold, c.shots, c.scores] for c in cells]
-    rows = [row] if row else [own for ranking in benchmark.rankings for own in ranking.rows]
+    rows = [row] if row else [own for ranking in comparison.rankings for own in ranking.rows]
     failed = [failure.line() for own in rows for failure in missing_from(own, failures)]
     curves = [cell.path.stem for cell in cells if row and _curve_file(cell).is_file()]
     kind = False if row else "leaderboard"  # receipts that users hold have False for a row
-    return digest([cells[0].benchmark, benchmark.verdict.name, kind, held, *failed, *curves], 16)
+    return digest([cells[0].comparison, comparison.verdict.name, kind, held, *failed, *curves], 16)
 
 
-def list_runs(benchmarks: list[Comparison], failures: list[Failure], out: Path) -> Iterator[Run]:
-    """A run for the failed cells, one for each row, and one for each benchmark."""
+def list_runs(comparisons: list[Comparison], failures: list[Failure], out: Path) -> Iterator[Run]:
+    """A run for the failed cells, one for each row, and one for each comparison."""
     if lines := [failure.line() for failure in failures]:
         write = partial(_log_table, name="failed_cells", lines=lines)
         yield Run(digest(lines, 16), "failed cells", "failures", write)
-    for benchmark in benchmarks:
-        tags = [f"audit: {benchmark.verdict.name}", f"track: {benchmark.track}"]
-        tags += ["simulated"] * benchmark.simulated
-        config = {**json.loads(benchmark.cells[0].benchmark), "track": benchmark.track}
-        notes = " ".join([benchmark.verdict.headline, *benchmark.notes])
-        run = partial(Run, group=benchmark.title[:128], notes=notes)
-        for ranking, row in ((own, row) for own in benchmark.rankings for row in own.rows):
+    for comparison in comparisons:
+        tags = [f"audit: {comparison.verdict.name}", f"track: {comparison.track}"]
+        tags += ["simulated"] * comparison.simulated
+        config = {**json.loads(comparison.cells[0].comparison), "track": comparison.track}
+        notes = " ".join([comparison.verdict.headline, *comparison.notes])
+        run = partial(Run, group=comparison.title[:128], notes=notes)
+        for ranking, row in ((own, row) for own in comparison.rankings for row in own.rows):
             missing = missing_from(row, failures)
             method = json.loads(row.cells[0].method)
             method["strategy"]["name"] = row.strategy
             yield run(
-                content_key(benchmark, row, failures),
+                content_key(comparison, row, failures),
                 row.label + ("" if ranking.shots is None else f", shots={ranking.shots}"),
                 "strategy",
-                partial(_log_row, benchmark, ranking, row, missing),
+                partial(_log_row, comparison, ranking, row, missing),
                 tags=tags + ["incomplete"] * bool(missing),
                 config={**config, **method, "shots": ranking.shots},
             )
-        key = content_key(benchmark, None, failures)
-        overview = partial(_log_overview, benchmark, failures, out)
+        key = content_key(comparison, None, failures)
+        overview = partial(_log_overview, comparison, failures, out)
         yield run(key, "leaderboard", "leaderboard", overview, tags=tags, config=config)
 
 
 def _per_experience(cell: ScoredRecord) -> dict[tuple[int, str], float]:
-    record = read_record(cell.path)
-    a = record["accuracy_matrix"]
+    a = cell.matrix.tolist()
     values: dict[tuple[int, str], float] = {}
     for k, accuracy in enumerate(cell.steps):
         step = {
@@ -86,7 +84,7 @@ def _per_experience(cell: ScoredRecord) -> dict[tuple[int, str], float]:
             "old_accuracy": a[k][0],
             "new_accuracy": a[k][k],
             "forgetting": metrics.forgetting(a[: k + 1]),
-            "intransigence": metrics.intransigence(a[: k + 1], record["reference_accuracy"]),
+            "intransigence": metrics.intransigence(a[: k + 1], cell.reference_accuracy),
         }
         values |= {(k + 1, name): value for name, value in step.items() if value is not None}
     return values
@@ -111,7 +109,7 @@ def _log_table(logger: Any, name: str, lines: list[dict[str, Any]]) -> None:
 
 
 def _log_row(
-    benchmark: Comparison, ranking: Ranking, row: Row, missing: list[Failure], logger: Any
+    comparison: Comparison, ranking: Ranking, row: Row, missing: list[Failure], logger: Any
 ) -> None:
     means = row.average(_per_experience)
     for k in sorted({k for k, _ in means}):
@@ -126,13 +124,13 @@ def _log_row(
     lines = [{name: getattr(cell, name) for name in where} | cell.scores for cell in row.cells]
     lines += [{name: own.line()[name] for name in (*where, "error")} for own in missing]
     _log_table(logger, "cells", lines)
-    line = summarise_row(benchmark, ranking, row) | {"failed_cells": len(missing)}
+    line = summarise_row(comparison, ranking, row) | {"failed_cells": len(missing)}
     for relative in ("rank", "rank_worst", "p_chance"):  # these change as other rows arrive
         del line[relative]
     logger.experiment.summary.update(line)
 
 
-def _figures(benchmark: Comparison) -> str:
+def _figures(comparison: Comparison) -> str:
     """The report's figures on one page. W&B takes no SVG as an image, but does within HTML."""
     from cl_eeg.leaderboard.report.plots.gallery import draw_figures
 
@@ -140,25 +138,25 @@ def _figures(benchmark: Comparison) -> str:
         f'<figure style="margin:1em"><img style="max-width:100%" alt="" '
         f'src="data:image/svg+xml;base64,{base64.b64encode(files["svg"]).decode()}">'
         f'<figcaption style="max-width:26em">{html.escape(caption)}</figcaption></figure>'
-        for _, caption, files in draw_figures(benchmark)
+        for _, caption, files in draw_figures(comparison)
     )
     style = "display:flex;flex-wrap:wrap;background:white;font:12px sans-serif"
     return f'<!doctype html><meta charset="utf-8"><body style="{style}">{"".join(figures)}</body>'
 
 
-def _log_overview(benchmark: Comparison, failures: list[Failure], out: Path, logger: Any) -> Any:
+def _log_overview(comparison: Comparison, failures: list[Failure], out: Path, logger: Any) -> Any:
     import wandb
 
     lines = [
-        summarise_row(benchmark, ranking, row) | {"failed_cells": len(missing_from(row, failures))}
-        for ranking in benchmark.rankings
+        summarise_row(comparison, ranking, row) | {"failed_cells": len(missing_from(row, failures))}
+        for ranking in comparison.rankings
         for row in ranking.rows
     ]
     _log_table(logger, "leaderboard", lines)
-    page = wandb.Html(_figures(benchmark), inject=False, data_is_not_path=True)
+    page = wandb.Html(_figures(comparison), inject=False, data_is_not_path=True)
     logger.log_metrics({"figures": page})
-    artifact = wandb.Artifact(f"records-{slug(benchmark.title)}", type="records")
-    audit = out / "audits" / f"{benchmark.cells[0].data_key}.json"
-    for path in [cell.path for cell in benchmark.cells] + [audit] * audit.is_file():
+    artifact = wandb.Artifact(f"records-{slug(comparison.title)}", type="records")
+    audit = out / "audits" / f"{comparison.cells[0].data_key}.json"
+    for path in [cell.path for cell in comparison.cells] + [audit] * audit.is_file():
         artifact.add_file(str(path), f"{path.parent.name}/{path.name}")
     return logger.experiment.log_artifact(artifact)

@@ -119,7 +119,7 @@ def carry_out(job: Job, progress: Callable[[], None]) -> str:
     out = Path(job.out)
     server = _log_in(job) if job.mode == "online" else None
     receipts = out / "wandb" / "logged" / digest([server, job.entity, job.project], 16)
-    benchmarks, failures = load_results(out, job.names).benchmarks, read_failures(out, job.failed)
+    comparisons, failures = load_results(out, job.names).comparisons, read_failures(out, job.failed)
 
     def receipt(key: str, **content: str) -> None:
         text = json.dumps({"format_version": FORMAT_VERSION, **content})
@@ -127,7 +127,7 @@ def carry_out(job: Job, progress: Callable[[], None]) -> str:
         progress()
 
     progress()
-    runs = list(list_runs(benchmarks, failures, out))
+    runs = list(list_runs(comparisons, failures, out))
     new = [run for run in runs if not (receipts / run.key).exists()]
     for run in new:
         receipt(run.key, run=_send(job, run))
@@ -138,7 +138,7 @@ def carry_out(job: Job, progress: Callable[[], None]) -> str:
     if not (receipts / (key := digest(ids, 16))).exists():
         from cl_eeg.leaderboard.wandb_export.report import save_report
 
-        receipt(key, url=save_report(benchmarks, failures, ids, job.project, str(job.entity)))
+        receipt(key, url=save_report(comparisons, failures, ids, job.project, str(job.entity)))
     return f"W&B: {len(new)} new runs. Report: {json.loads((receipts / key).read_bytes())['url']}"
 
 

@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from cl_eeg.leaderboard.records.metrics import score, score_sources
-from cl_eeg.leaderboard.records.record import write_record
+from cl_eeg.leaderboard.records.record import complete_record, write_record
+from cl_eeg.leaderboard.records.upgrade import upgraded
 
 WORDS = ("up", "down", "left", "right")
 AWKWARD = ["<script>", "=1+1", "a|b", "اختر", "$x^$_\\", "[red]*a*"]
@@ -40,6 +40,7 @@ def make_record(
     budget="quick",
     track=None,
     options=None,
+    reference="own",
     **fields,
 ):
     """A consistent record. It knows the answer at the rate ``skill``, and otherwise guesses."""
@@ -49,16 +50,16 @@ def make_record(
     y_true = [name for name in classes for _ in range(trials)]
     seen = [classes[:stop] for stop in range(first, len(classes) + 1)]
     y_pred = [_answers(rng, y_true, known, skill) for known in seen]
-    reference = [_answers(rng, y_true, known, 0.8) for known in seen]
-    scores = score(experiences, y_true, y_pred, reference)
+    if reference == "joint":
+        rng = np.random.default_rng(int(_digest(subject, seed, shots), 16))
+    reference_pred = [_answers(rng, y_true, known, 0.8) for known in seen]
     transfer, tracked = None, {"track": track} if track else {}
+    tracked |= {"reference": reference} if reference == "joint" else {}
     fields |= tracked
     if scenario == "new_subject":
         before, after = (_answers(rng, y_true, classes, rate) for rate in (0.9, skill))
         transfer = {"subjects": ["0"], "y_true": y_true, "before": before, "after": after}
-        scores["metrics"] |= score_sources(y_true, before, after)
-    return {
-        "format_version": 1,
+    record = {
         "dataset": dataset,
         "subject": subject,
         "scenario": scenario,
@@ -71,8 +72,7 @@ def make_record(
         "test_ids": list(range(len(y_true))),
         "y_true": y_true,
         "y_pred": y_pred,
-        "reference_pred": reference,
-        **scores,
+        "reference_pred": reference_pred,
         "transfer": transfer,
         "epochs": [12] * len(experiences),
         "stored_bytes": int(10 ** (3 + int(_digest(strategy), 16) % 40 / 10)),
@@ -100,6 +100,7 @@ def make_record(
         "versions": {"cl_eeg": "0.1.0"},
         **fields,
     }
+    return complete_record(upgraded(record))
 
 
 def write_run(out, records, verdict="passed", summary="The cues came in a random order."):

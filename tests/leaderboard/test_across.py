@@ -22,7 +22,7 @@ def test_mean_ranks_and_gains_count_each_dataset_once(tmp_path):
         *sweep({"a": 1, "b": 1, "naive": 0}, 4, dataset="y"),
         *sweep({"a": 0, "stranger": 1}, 4, dataset="z"),
     ]
-    (pool,) = pools(load_results(write_run(tmp_path, records)).benchmarks)
+    (pool,) = pools(load_results(write_run(tmp_path, records)).comparisons)
     assert {row.label: place for row, place in pool.mean_ranks.items()} == {
         "a": 1.25,
         "b": 1.75,
@@ -49,17 +49,17 @@ def test_mean_ranks_and_gains_count_each_dataset_once(tmp_path):
 def test_unlike_data_is_never_pooled(tmp_path, verdict, change):
     write_run(tmp_path, sweep(subjects=2, dataset="x") + sweep(subjects=2, dataset="y"))
     write_run(tmp_path, sweep(subjects=2, dataset="z", **change), verdict)
-    (pool,) = pools(load_results(tmp_path).benchmarks)
+    (pool,) = pools(load_results(tmp_path).comparisons)
     assert [member.dataset[0] for member in pool.members] == ["x", "y"]
 
 
 def test_the_forest_plot_keeps_labels_as_text_and_marks_in_scale(tmp_path):
     skills = dict(zip(AWKWARD, np.linspace(0.9, 0.1, 6), strict=True))
-    records = sweep(skills, 3, dataset="<x>", notes=["EMG, not EEG."]) + sweep(skills, 1)
-    benchmarks = load_results(write_run(tmp_path, records)).benchmarks
-    plot = ElementTree.fromstring(summaries(benchmarks)[0].forest)
+    records = sweep(skills, 3, dataset="<x>", modality="EMG") + sweep(skills, 1)
+    comparisons = load_results(write_run(tmp_path, records)).comparisons
+    plot = ElementTree.fromstring(summaries(comparisons)[0].forest)
     texts = {node.text: float(node.get("x")) for node in plot.iterfind(".//{*}text")}
-    (pool,) = pools(benchmarks)
+    (pool,) = pools(comparisons)
     assert set(AWKWARD) - set(texts) == {pool.baseline.label}
     assert "<x> (simulated), new_word (3 subjects; EMG, not EEG)" in texts
     dots = np.array([float(node.get("cx")) for node in plot.iterfind(".//{*}circle")][2:])
@@ -80,7 +80,7 @@ def test_flags_and_the_summary_reach_the_report_and_the_board(tmp_path, cli):
     assert "siamese †" in shown and f"† siamese: {FLAG}." in shown and "mlp (pretrained)" in shown
     line = pd.read_csv(out / "summary.csv").iloc[0]
     assert list(line[["flags", "trials_used", "pretrained"]]) == [FLAG, 5, True]
-    for table in comparison_tables(load_results(out).benchmarks[0].rankings[0])[:3]:
+    for table in comparison_tables(load_results(out).comparisons[0].rankings[0])[:3]:
         assert table.lines[0][0].text == "siamese †" and FLAG in table.remarks[0]
     assert r"siamese \dag{} &" in next(out.glob("tables/*.tex")).read_text()
 

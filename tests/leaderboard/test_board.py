@@ -7,7 +7,10 @@ import pandas as pd
 import pytest
 
 from cl_eeg.leaderboard.board import paths
+from cl_eeg.leaderboard.board.protocol import borrowed_audit, borrowed_references, cell_key
 from cl_eeg.leaderboard.board.standings import read_board
+from cl_eeg.leaderboard.records.metrics import METRICS, Metric
+from cl_eeg.leaderboard.records.verdict import read_audit
 from cl_eeg.leaderboard.report.summary import summarise
 from cl_eeg.leaderboard.stats.run_folder import Results, load_results
 from cl_eeg.settings.compose import compose
@@ -44,6 +47,7 @@ def edit(path, change):
     "run",
     [
         {"first": 2, "seeds": (0, 1)},
+        {"first": 2, "reference": "joint"},
         {"scenario": "new_subject", "first": 4, "shots": (2, None)},
         {"classes": [f"/w{n}/" for n in range(40)], "first": 39, "trials": 2},
     ],
@@ -70,6 +74,29 @@ def test_a_strategy_may_ignore_the_source_subjects_but_not_change_them(tmp_path,
     assert "source subjects" in cli(*ADD, f"out={write_run(tmp_path / 'mine', others)}")[2]
 
 
+def test_a_new_metric_reaches_old_entries_and_breaks_none(board, monkeypatch):
+    steps = Metric("Steps", "how many there are", lambda answers: answers.last + 1)
+    monkeypatch.setitem(METRICS, "steps", steps)
+    (standing,), problems = read_board(board)
+    assert problems == [] and set(summarise(Results(standing.cells, {}))["steps"]) == {3}
+
+
+def test_a_protocol_lends_its_joint_reference_and_its_audit(tmp_path, cli):
+    records = sweep(subjects=2, first=2, reference="joint")
+    write_run(tmp_path / "results", records)
+    assert cli(*DEFINE)[0] == cli(*ADD)[0] == 0
+    (standing,), _ = read_board(tmp_path / "leaderboard")
+    lent = {cell_key(record): record["reference_pred"] for record in records}
+    assert borrowed_references(standing.protocol) == lent
+    assert not any("reference_pred" in path.read_text() for path in standing.entries)
+    (path := tmp_path / "audit.json").write_text(json.dumps(borrowed_audit(standing.protocol)))
+    assert read_audit(path)["fingerprints"] == {
+        r["subject"]: r["data_fingerprint"] for r in records
+    }
+    own = write_run(tmp_path / "own", sweep({"mine": 0.5}, 2, first=2))
+    assert "reference is own, not joint" in cli(*ADD, f"out={own}")[2]
+
+
 def _set_last_step(entry, change):
     entry["cells"][0]["y_pred"][-1] = change(entry["cells"][0]["y_pred"][-1])
 
@@ -78,7 +105,7 @@ def _set_last_step(entry, change):
     ("change", "cause"),
     [
         (lambda e: e["figures"]["all"].update(accuracy=0.99), "accuracy is given as 0.99"),
-        (lambda e: e["figures"]["all"].pop("forgetting"), "forgetting is given as None"),
+        (lambda e: e["figures"]["all"].update(luck=1), "no such figure"),
         (lambda e: _set_last_step(e, lambda said: "a" * len(said)), "recomputes to"),
         (lambda e: _set_last_step(e, lambda said: said[1:]), "test split"),
         (lambda e: e["cells"][0]["y_pred"].__setitem__(0, "b" * 20), "not yet seen"),
@@ -89,7 +116,7 @@ def _set_last_step(entry, change):
         (lambda e: e.update(strategy="renamed"), "edited"),
         (lambda e: e.update(cells=None), "malformed"),
         (lambda e: e.update(author=None), "author must be text"),
-        (lambda e: e.update(format_version=3), "newer"),
+        (lambda e: e.update(format_version=99), "newer"),
     ],
 )
 def test_verify_and_build_reject_a_bad_entry(board, cli, change, cause):

@@ -21,8 +21,8 @@ SIMULATION = runpy.run_path(ROOT / "benchmarks/error_rates.py")
 
 
 def ranked(records, baseline=None):
-    (benchmark,) = rank([reduce_record(record, None) for record in records], {}, baseline)
-    return benchmark, benchmark.rankings[0]
+    (comparison,) = rank([reduce_record(record, None) for record in records], {}, baseline)
+    return comparison, comparison.rankings[0]
 
 
 def test_gains_are_paired_t_tests_corrected_over_their_own_family():
@@ -51,9 +51,11 @@ def test_gains_are_paired_t_tests_corrected_over_their_own_family():
 )
 def test_the_baseline_does_not_depend_on_scores(names, asked, chosen):
     for skills in ((0, 0.5, 1), (1, 0.5, 0)):
-        benchmark, ranking = ranked(sweep(dict(zip(names.split(), skills, strict=False)), 2), asked)
+        comparison, ranking = ranked(
+            sweep(dict(zip(names.split(), skills, strict=False)), 2), asked
+        )
         assert ranking.baseline.label == chosen
-        assert ("lwf did not run" in tabulate(benchmark, ranking).remarks[0]) == (asked == "lwf")
+        assert ("lwf did not run" in tabulate(comparison, ranking).remarks[0]) == (asked == "lwf")
 
 
 def test_report_takes_a_baseline_and_refuses_an_unknown_one(cli, tmp_path):
@@ -81,23 +83,23 @@ def test_binomial_tests_are_combined_by_stouffers_method():
 
 def test_few_subjects_can_be_above_chance_even_if_one_has_no_hit():
     records = [make_record(subject=name, skill=0.9) for name in "123"] + [make_record(subject="4")]
-    records[-1]["metrics"]["accuracy"] = 0
-    benchmark, ranking = ranked(records)
-    table = tabulate(benchmark, ranking)
+    records[-1]["y_pred"][-1] = records[-1]["y_true"][::-1]
+    comparison, ranking = ranked(records)
+    table = tabulate(comparison, ranking)
     assert table.columns["Accuracy"][0].text.startswith("(")
     assert table.remarks == ["Above chance in these subjects, though not shown for new ones: twin."]
 
 
 def test_class_orders_widen_a_single_subjects_intervals():
     records = [make_record("a", skill=skill, seed=n) for n, skill in enumerate((1, 0.5, 0.3))]
-    benchmark, ranking = ranked(records + sweep({"naive": 0}, 1, seeds=range(4)))
+    comparison, ranking = ranked(records + sweep({"naive": 0}, 1, seeds=range(4)))
     row = ranking.rows[0]
     assert row.interval_over_orders[0] < row.interval[0] < row.interval[1]
     assert row.interval[1] < row.interval_over_orders[1]
     wide, narrow = ranking.gains[row].estimate, ranking.gains_in_these_orders[row].estimate
     assert wide.mean == pytest.approx(narrow.mean) and wide.margin() > 2 * narrow.margin()
     assert wide.margin(wide.p) == pytest.approx(wide.mean)
-    table = tabulate(benchmark, ranking)
+    table = tabulate(comparison, ranking)
     assert "With orders" in table.columns and "orders that ran: a +" in table.remarks[1]
 
 

@@ -37,7 +37,7 @@ FIGURES = {
 
 
 def ranking_of(out, records):
-    return load_results(write_run(out, records)).benchmarks[0].rankings[0]
+    return load_results(write_run(out, records)).comparisons[0].rankings[0]
 
 
 def test_every_figure_keeps_its_labels_and_names_the_verdict(awkward_run):

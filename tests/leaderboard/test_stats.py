@@ -17,8 +17,8 @@ SKILLS = {"best": 0.9, "middle": 0.45, "its_equal": 0.45, "guess": 0.0}
 
 
 def ranking_of(records):
-    (benchmark,) = rank([reduce_record(record, None) for record in records], {})
-    return benchmark.rankings[0]
+    (comparison,) = rank([reduce_record(record, None) for record in records], {})
+    return comparison.rankings[0]
 
 
 @pytest.fixture(scope="module")

@@ -7,9 +7,9 @@ import pytest
 
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.report.summary import summarise
-from cl_eeg.leaderboard.report.table import footnotes
 from cl_eeg.leaderboard.report.terminal import print_ranking
 from cl_eeg.leaderboard.stats.run_folder import load_results
+from cl_eeg.notes import Flag
 from tests.leaderboard.factory import AWKWARD, make_record, sweep, write_run
 
 COLUMNS = (
@@ -79,7 +79,7 @@ def test_a_pass_covers_only_the_audited_data(tmp_path, audited, change, shown):
         '{"format_version": 1, "dataset"',
         "[]",
         {"format_version": 99},
-        {"metrics": None},
+        {"design": {}},
         {"y_pred": [["up"]]},
         {"strategy": 7},
         {"track": "raw"},
@@ -98,7 +98,7 @@ def test_an_unreadable_record_is_skipped_by_name(tmp_path, caplog, content):
 def test_an_unreadable_audit_gives_unknown(tmp_path, caplog):
     (audit,) = write_run(tmp_path, sweep()).glob("audits/*")
     audit.write_text(audit.read_text().replace("passed", "fine"))
-    assert load_results(tmp_path).benchmarks[0].verdict.name == "unknown"
+    assert load_results(tmp_path).comparisons[0].verdict.name == "unknown"
     assert audit.name in caplog.text
 
 
@@ -139,7 +139,7 @@ def test_the_widest_table_keeps_every_number_within_80_columns(tmp_path, capsys,
 def test_a_ranking_holds_one_track_and_names_it(tmp_path, capsys):
     old, named = sweep(seeds=(0,)), [record | {"track": "spectral"} for record in sweep(seeds=(1,))]
     results = load_results(write_run(tmp_path, old + named + sweep(track="encoded")))
-    assert [(b.track, b.title, len(b.cells)) for b in results.benchmarks] == [
+    assert [(b.track, b.title, len(b.cells)) for b in results.comparisons] == [
         ("encoded", "toy (simulated), new_word, encoded track", 18),
         ("spectral", "toy (simulated), new_word", 36),
     ]
@@ -148,11 +148,15 @@ def test_a_ranking_holds_one_track_and_names_it(tmp_path, capsys):
     assert "spectral track" in capsys.readouterr().out
 
 
-def test_a_footnote_gives_one_range_for_flags_that_differ_in_a_number(tmp_path):
+def test_of_one_kind_of_flag_a_row_shows_the_least_amount(tmp_path):
     records = [
-        make_record(subject=subject) | {"flags": [f"keeps {kept} trials", "Odd."]}
-        for subject, kept in zip("123", (3, 20, 2), strict=True)
+        make_record(subject=subject, flags=[Flag(f"keeps {kept}", "quota", kept), f"Odd {kept}."])
+        for subject, kept in zip("12", (20, 3), strict=True)
     ]
-    (ranking,) = load_results(write_run(tmp_path, records)).benchmarks[0].rankings
-    (note,) = footnotes(ranking.rows)
-    assert note.endswith(": Odd; keeps 2 to 20 trials.")
+    (ranking,) = load_results(write_run(tmp_path, records)).comparisons[0].rankings
+    assert ranking.rows[0].flags == ["Odd 20.", "Odd 3.", "keeps 3"]
+
+
+def test_stale_stored_metrics_are_not_used(tmp_path):
+    record = make_record(skill=1) | {"metrics": {"accuracy": 0.1}, "accuracy_matrix": None}
+    assert summary_of(tmp_path, [record])["accuracy"].item() == 1

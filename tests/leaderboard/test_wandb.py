@@ -59,7 +59,7 @@ def send(out, monkeypatch):
     monkeypatch.setenv("WANDB_SILENT", "true")
     for name, value in {"MAX": 1, "WAIT_MIN_SECONDS": 1, "WAIT_MAX_SECONDS": 1}.items():
         monkeypatch.setenv(f"WANDB__FILE_STREAM_RETRY_{name}", str(value))
-    monkeypatch.setattr(gallery, "draw_figures", lambda benchmark: [])
+    monkeypatch.setattr(gallery, "draw_figures", lambda comparison: [])
 
     def send(records, patience=0):
         names = [f"{record['key']}.json" for record in records]
@@ -150,7 +150,7 @@ def test_an_offline_run_holds_the_records_values(out, server, tmp_path, monkeypa
 
 def test_a_failed_cell_marks_its_own_row_and_no_other(out):
     def runs(cells=None):
-        found = list_runs(load_results(out).benchmarks, read_failures(out, cells), out)
+        found = list_runs(load_results(out).comparisons, read_failures(out, cells), out)
         return {run.name: run for run in found}
 
     whole = runs()

@@ -1,4 +1,4 @@
-"""All figures of a benchmark."""
+"""All figures of a comparison."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ from cl_eeg.leaderboard.report.table import title
 from cl_eeg.leaderboard.stats.ranking import Comparison
 
 
-def _plots(benchmark: Comparison) -> Iterator[tuple[str, canvas.Plot | None]]:
+def _plots(comparison: Comparison) -> Iterator[tuple[str, canvas.Plot | None]]:
     """Each figure with its title. Of several shot counts, most figures show the largest."""
-    labels = sorted({row.label for ranking in benchmark.rankings for row in ranking.rows})
+    labels = sorted({row.label for ranking in comparison.rankings for row in ranking.rows})
     looks = {label: canvas.look(index) for index, label in enumerate(labels)}
     for score in ("accuracy", "new_accuracy"):
-        yield benchmark.title, scores.over_shots(benchmark, looks, score)
-    yield benchmark.title, timeline.over_calibration(benchmark, looks)
-    ranking = benchmark.rankings[-1]
-    name = title(benchmark, ranking)
+        yield comparison.title, scores.over_shots(comparison, looks, score)
+    yield comparison.title, timeline.over_calibration(comparison, looks)
+    ranking = comparison.rankings[-1]
+    name = title(comparison, ranking)
     for draw in (
         scores.over_experiences,
         timeline.on_arrival,
@@ -38,12 +38,12 @@ def _plots(benchmark: Comparison) -> Iterator[tuple[str, canvas.Plot | None]]:
         yield name, plot
 
 
-def draw_figures(benchmark: Comparison) -> list[tuple[str, str, dict[str, bytes]]]:
-    """The name, caption and content by file type of each figure that the benchmark can fill."""
-    verdict = "; ".join([*benchmark.caveats, f"Audit: {benchmark.verdict.name}"])
+def draw_figures(comparison: Comparison) -> list[tuple[str, str, dict[str, bytes]]]:
+    """The name, caption and content by file type of each figure that the comparison can fill."""
+    verdict = "; ".join([*comparison.caveats, f"Audit: {comparison.verdict.name}"])
     with canvas.house_style():
         return [
             (plot.name, plot.caption, canvas.export(plot, [heading, verdict]))
-            for heading, plot in _plots(benchmark)
+            for heading, plot in _plots(comparison)
             if plot
         ]

@@ -125,13 +125,13 @@ def against_memory(ranking: Ranking, looks: Looks) -> Plot:
     return Plot("accuracy_stored_bytes", caption, axes)
 
 
-def over_shots(benchmark: Comparison, looks: Looks, score: str) -> Plot | None:
+def over_shots(comparison: Comparison, looks: Looks, score: str) -> Plot | None:
     """Shot counts are evenly spaced, so that "all" has a place."""
-    rankings, new = benchmark.rankings, score == "new_accuracy"
+    rankings, new = comparison.rankings, score == "new_accuracy"
     if (
         len(rankings) < 2
         or rankings[0].refreshes
-        or (new and all(len(cell.steps) == 1 for cell in benchmark.cells))
+        or (new and all(len(cell.steps) == 1 for cell in comparison.cells))
     ):
         return None
     series: dict[str, dict[float, float]] = {}

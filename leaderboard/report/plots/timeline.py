@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from cl_eeg.leaderboard.records.scored import ScoredRecord
-from cl_eeg.leaderboard.records.timeline import BY_PART
 from cl_eeg.leaderboard.report.plots.canvas import GREY, Plot
 from cl_eeg.leaderboard.report.plots.scores import Looks, accuracy_lines
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
@@ -16,22 +15,22 @@ from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 _STRETCHES = 8
 
 
-def over_calibration(benchmark: Comparison, looks: Looks) -> Plot | None:
+def over_calibration(comparison: Comparison, looks: Looks) -> Plot | None:
     """What a new word costs: one point for each refresher."""
-    if benchmark.cells[0].scenario != "new_word_later" or len(benchmark.rankings) < 2:
+    if not comparison.rankings[0].refreshes or len(comparison.rankings) < 2:
         return None
     series: dict[str, dict[float, float]] = {}
-    for row in (row for ranking in benchmark.rankings for row in ranking.rows):
+    for row in (row for ranking in comparison.rankings for row in ranking.rows):
         series.setdefault(row.label, {})[row.mean("calibration_seconds") or 0] = row.accuracy
     axes = accuracy_lines(
         series,
         looks,
-        benchmark.rankings[-1],
+        comparison.rankings[-1],
         "Calibration in the later session (s)",
         "Accuracy on all classes in that session",
         from_zero=True,
     )
-    counts = ", ".join(str(ranking.shots) for ranking in benchmark.rankings)
+    counts = ", ".join(str(ranking.shots) for ranking in comparison.rankings)
     caption = (
         f"Accuracy against the seconds of signal that the new class and a refresher of {counts} "
         "trials of each old class take. Cues and pauses come on top. The dashed line is chance."
@@ -47,11 +46,10 @@ def _before_and_after(cell: ScoredRecord) -> dict[float, float]:
 
 def on_arrival(ranking: Ranking, looks: Looks) -> Plot | None:
     """How far each new session or subject sets a decoder back, and how far it recovers."""
-    scenario = ranking.rows[0].cells[0].scenario
-    if scenario not in BY_PART:
+    if not ranking.rows[0].cells[0].parts:
         return None
     series = {row.label: row.average(_before_and_after) for row in ranking.rows}
-    unit = "subject" if scenario == "subject_stream" else "session"
+    unit = ranking.design["part"]
     xlabel = f"{unit.capitalize()}, in order of arrival"
     axes = accuracy_lines(series, looks, ranking, xlabel, f"Accuracy on that {unit}")
     last = round(max(max(own) for own in series.values()))
@@ -66,7 +64,7 @@ def on_arrival(ranking: Ranking, looks: Looks) -> Plot | None:
 
 
 def _stretches(cell: ScoredRecord) -> dict[float, float]:
-    parts = np.array_split(cell.foreseen, _STRETCHES)
+    parts = np.array_split(cell.online_hits, _STRETCHES)
     return {100 * (k + 1) / _STRETCHES: fmean(hits) for k, hits in enumerate(parts) if len(hits)}
 
 
