@@ -8,7 +8,8 @@ import pytest
 import cl_eeg
 import cl_eeg.strategies
 from cl_eeg.common import flatten
-from cl_eeg.settings.compose import CONFIGS, compose, options
+from cl_eeg.settings.catalogue import catalogue
+from cl_eeg.settings.compose import compose, options
 from cl_eeg.settings.strategy_defaults import built_in_config
 from tests.support import ROOT
 
@@ -17,15 +18,16 @@ LAYERS = {
     "scenarios": "errors options cache trials guard downloads recordings parsing readers cutting "
     "datasets preparation experiences audit",
     "strategies": "core features backbones training avalanche methods",
-    "leaderboard": "errors files records stats report board wandb_export",
-    "cl_eeg": "atomic notes common errors console user_code settings planning worker decoding executors "
-    "experiments inspection checking api commands cli __main__",
+    "leaderboard": "errors files records stats report board pages wandb_export",
+    "cl_eeg": "atomic notes common errors console user_code settings planning worker decoding "
+    "executors experiments inspection checking api commands cli __main__",
 }
-EVERYWHERE = ("cl_eeg.atomic", "cl_eeg.common", "cl_eeg.notes")
+CITATION = re.compile(r"\b(19|20)\d\d\b|, \w+ and \w+$|^this project")  # a year, or authors
+EVERYWHERE = ("cl_eeg.atomic", "cl_eeg.common", "cl_eeg.errors", "cl_eeg.notes")
 ACROSS = {
-    "scenarios": ("cl_eeg.common",),
-    "strategies": ("cl_eeg.common", "cl_eeg.scenarios.trials"),
-    "leaderboard": ("cl_eeg.common",),
+    "scenarios": (),
+    "strategies": ("cl_eeg.scenarios.trials",),
+    "leaderboard": (),
     "cl_eeg": ("cl_eeg.scenarios", "cl_eeg.strategies", "cl_eeg.leaderboard", "cl_eeg.__version__"),
 }
 
@@ -94,6 +96,8 @@ def test_the_docs_name_every_setting_and_strategy():
     assert [name for name in names if f"`{name}`" not in table] == []
 
 
-def test_every_strategy_file_cites_its_source():
-    for file in (CONFIGS / "strategy").glob("*.yaml"):
-        assert file.read_text().startswith("# "), file.name
+def test_every_strategy_cites_a_paper_or_says_that_it_is_ours():
+    entries = catalogue()
+    assert [name for name in options("strategy") if name not in entries] == []
+    cited = {name: about.reference for name, about in entries.items() if about.family != "bounds"}
+    assert {name: text for name, text in cited.items() if not CITATION.search(text)} == {}
