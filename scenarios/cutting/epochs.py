@@ -1,57 +1,80 @@
-"""Cutting trials out of MNE epochs."""
+"""Cutting trials out of epochs, wherever those came from."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.guard import reading
+from cl_eeg.scenarios.options import listed
 from cl_eeg.scenarios.recordings.channels import kinds_of, pick
+from cl_eeg.scenarios.recordings.epoched import Epoched
 from cl_eeg.scenarios.recordings.piece import Piece
-from cl_eeg.scenarios.recordings.units import MICROVOLTS
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
+
+
+def good_channels(
+    epochs: Epoched, source: Path | str, how: ReadOptions, bads: Collection[str], notes: list[str]
+) -> list[str]:
+    """The channels that the user named, else the signal channels that are not among ``bads``."""
+    kinds = how.kinds(epochs.ch_names, epochs.types)
+    picks, said = how.pick(epochs.ch_names, kinds, source)
+    names = [epochs.ch_names[i] for i in picks]
+    notes += said
+    if not (marked := [name for name in names if name in bads]):
+        return names
+    if how.channels:
+        notes.append(f"Channels marked bad are kept: {listed(marked, 12)}.")
+        return names
+    if marked == names:
+        raise DataError(f"{source}: every signal channel is marked bad")
+    notes.append(
+        f"Channels left out: {listed(marked, 12)} (marked bad). dataset.channels chooses others."
+    )
+    return [name for name in names if name not in marked]
 
 
 def cut_epochs(
-    epochs: Any,
-    path: Path,
+    epochs: Epoched,
+    source: Path | str,
     labels: Sequence[str | None],
     channels: Sequence[str] | None = None,
     offset: float = 0,
     position: float | None = 0,
 ) -> Iterator[Piece]:
-    """A trial from ``offset`` s after each event; what lies before the event is its rest period.
+    """A trial from ``offset`` s after each cue; what lies before the cue is its rest period.
 
-    Ids are positions in the file. A label of None leaves its epoch out.
+    Ids are positions in ``epochs``. A label of None leaves its epoch out. ``position`` orders
+    these epochs among a subject's others.
     """
-    kinds = kinds_of(epochs.ch_names, epochs.get_channel_types())
-    picks, sfreq = pick(epochs.ch_names, kinds, channels, path), epochs.info["sfreq"]
-    zero = round(-epochs.tmin * sfreq)
-    first = zero + round(offset * sfreq) if offset else max(zero, 0)
-    if not 0 <= first < len(epochs.times) - 1:
-        span = f"{epochs.tmin:g} to {epochs.tmax:g} s"
-        raise DataError(f"{path}: dataset.offset={offset:g} is outside its epochs, {span}")
-    before = min(zero, first)
-    samples = epochs.events[:, 0]
-    # Epochs made from an array are usually just numbered, which says nothing about time.
-    timed = len(samples) < 2 or np.ptp(samples) >= len(samples)
-    rate = float(np.squeeze(getattr(epochs, "_raw_sfreq", sfreq)))  # that events are counted in
-    for number, (label, sample) in enumerate(zip(labels, samples, strict=True)):
-        if label is not None:
-            with reading(path, "an MNE epochs file"):
-                signal = (epochs.get_data(picks, item=number)[0] * MICROVOLTS).astype(np.float32)
-            yield Piece(
-                X=signal[:, first:],
-                rest=signal[:, :before] if before > 1 else None,
-                sfreq=sfreq,
-                ch_names=tuple(epochs.ch_names[i] for i in picks),
-                label=label,
-                id=number,
-                where=f"trial {number} in {path}",
-                source=path,
-                start=sample / rate if timed else None,
-                order=(position, sample) if timed and position is not None else None,
+    picks = pick(epochs.ch_names, kinds_of(epochs.ch_names, epochs.types), channels, source)
+    for number, (label, tmin) in enumerate(zip(labels, epochs.tmin, strict=True)):
+        if label is None:
+            continue
+        signal = (epochs.read(number)[picks] * epochs.gain).astype(np.float32)
+        zero = round(-tmin * epochs.sfreq)
+        first = zero + round(offset * epochs.sfreq) if offset else max(zero, 0)
+        if not 0 <= first < signal.shape[1] - 1:
+            span = f"{tmin:g} to {tmin + (signal.shape[1] - 1) / epochs.sfreq:g} s"
+            raise DataError(
+                f"{source}: trials start at dataset.offset={offset:g} s, which is outside its "
+                f"epochs, {span}"
             )
+        before, event = min(zero, first), epochs.events[number]
+        time = epochs.order[number] if epochs.order else event if epochs.timed else None
+        yield Piece(
+            X=signal[:, first:],
+            rest=signal[:, :before] if before > 1 else None,
+            sfreq=epochs.sfreq,
+            ch_names=tuple(epochs.ch_names[i] for i in picks),
+            label=label,
+            id=number,
+            where=f"trial {number} in {source}",
+            source=source,
+            session=epochs.session[number] if epochs.session else "1",
+            group=f"{epochs.group[number]} in {source}" if epochs.group else None,
+            start=event / epochs.event_rate if epochs.timed else None,
+            order=None if time is None or position is None else (position, time),
+        )

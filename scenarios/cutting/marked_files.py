@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from cl_eeg.scenarios.cutting.at_markers import Cutting, cut_at_markers
-from cl_eeg.scenarios.cutting.epochs import cut_epochs
+from cl_eeg.scenarios.cutting.epochs import cut_epochs, good_channels
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.readers import bids, eeglab
 from cl_eeg.scenarios.readers.by_suffix import open_recording
@@ -48,12 +48,12 @@ class MarkedFile:
             epochs = eeglab.read_epoched(path, how.named_events)
         else:
             epochs = read_epochs(path)
-        kinds = how.kinds(epochs.ch_names, epochs.get_channel_types())
-        picks, said = how.pick(epochs.ch_names, kinds, path)
-        notes += said
-        names = {code: name for name, code in epochs.event_id.items()}
-        labels = [names[code] for code in epochs.events[:, 2]]
-        return cls(path, epochs, labels, channels=[epochs.ch_names[i] for i in picks])
+        return cls(
+            path,
+            epochs,
+            list(epochs.labels),
+            channels=good_channels(epochs, path, how, epochs.bads, notes),
+        )
 
     @classmethod
     def of_recording(
@@ -76,7 +76,9 @@ class MarkedFile:
     @property
     def date(self) -> float | None:
         """When the recording began, as a timestamp."""
-        date = (self.content if self.markers is None else self.content.raw).info["meas_date"]
+        if self.markers is None:
+            return self.content.date
+        date = self.content.raw.info["meas_date"]
         return date and date.timestamp()
 
     def pieces(

@@ -7,13 +7,19 @@ second run of the same data reuses its cells.
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from cl_eeg.scenarios.cache import cache_folder, replacing
+from cl_eeg.scenarios.cutting.assembly import assemble
+from cl_eeg.scenarios.cutting.epochs import cut_epochs, good_channels
 from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.recordings.epoched import Epoched
+from cl_eeg.scenarios.recordings.read_options import ReadOptions
 from cl_eeg.scenarios.trials import Trials
 
 Settings = dict[str, Any]
@@ -42,6 +48,60 @@ def as_section(data: Any) -> Any:
         arrays = {key: data[key] for key in _KEYS if data.get(key) is not None}
         return _store(arrays, {key: value for key, value in data.items() if key not in _KEYS})
     return data
+
+
+def is_epochs(data: Any) -> bool:
+    """Whether this is MNE ``Epochs``, which name their channels and know their rate."""
+    return _is_a(data, "BaseEpochs")
+
+
+def read_batch(
+    X: Any,
+    y: ArrayLike | None = None,
+    sfreq: float | None = None,
+    *,
+    channels: Sequence[str] | None = None,
+    precomputed: bool = False,
+) -> Trials:
+    """The trials that a ``Decoder`` is given: all of them, in their order and in their own unit.
+
+    Args:
+        X: an array of (trials, channels, samples), or MNE ``Epochs``. Those are read as their
+            file would be: the good signal channels, from time 0 on.
+        y: (trials,) labels. Without them, every trial is labelled "".
+        sfreq: the rate in Hz, which Epochs must have too.
+        channels: the channels to take from Epochs, by name and in this order.
+        precomputed: the array holds (trials, features) or (trials, features, windows).
+    """
+    if not is_epochs(X):
+        signal = _numbers(X, "X")
+        blank = np.full(signal.shape[:1], "")
+        return Trials.from_arrays(
+            signal, blank if y is None else y, sfreq, precomputed=precomputed, source="X"
+        )
+    source, notes = "the Epochs", list[str]()
+    if precomputed:
+        raise DataError("precomputed features must be an array; Epochs hold a signal")
+    epochs = replace(Epoched.from_mne(X, source), gain=1)
+    if sfreq is not None and abs(epochs.sfreq / sfreq - 1) > 1e-6:
+        raise DataError(
+            f"the Epochs are sampled at {epochs.sfreq:g} Hz, but sfreq is {sfreq:g} Hz; "
+            "correct sfreq, or resample them"
+        )
+    labels = np.full(len(epochs.labels), "") if y is None else np.asarray(y).astype(str)
+    if labels.shape != (len(epochs.labels),):
+        raise DataError(
+            f"y must hold one label for each of {len(epochs.labels)} trials, not {labels.shape}"
+        )
+    names = good_channels(epochs, source, ReadOptions(channels=channels), epochs.bads, notes)
+    return assemble(cut_epochs(epochs, source, labels.tolist(), names), "1", notes)
+
+
+def _numbers(values: Any, key: str) -> NDArray[np.float32]:
+    try:
+        return np.asarray(values, np.float32)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{key} must be an array of numbers, of one shape: {error}") from error
 
 
 def _is_a(value: Any, name: str) -> bool:

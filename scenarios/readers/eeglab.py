@@ -12,6 +12,7 @@ from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, reading
 from cl_eeg.scenarios.options import listed
 from cl_eeg.scenarios.parsing.matlab import load_mat
+from cl_eeg.scenarios.recordings.epoched import Epoched
 from cl_eeg.scenarios.recordings.read_options import ReadOptions
 from cl_eeg.scenarios.recordings.recording import Recording
 
@@ -38,8 +39,8 @@ def read_continuous(path: Path, how: ReadOptions) -> Recording:
         return Recording.from_raw(raw, path, how)
 
 
-def read_epoched(path: Path, field: str | None) -> Any:
-    """MNE ``Epochs``, each named by this field of the event that it is locked to.
+def read_epoched(path: Path, field: str | None) -> Epoched:
+    """The epochs, each named by this field of the event that it is locked to.
 
     MNE would join the types of all events in an epoch, so that a key press makes another class.
     """
@@ -69,7 +70,7 @@ def read_epoched(path: Path, field: str | None) -> Any:
         codes = {label: i + 1 for i, label in enumerate(dict.fromkeys(labels))}
         onsets = _recorded_at(eeg, events, locking) or np.arange(trials) * samples
         table = np.column_stack([onsets, np.zeros(trials), [codes[label] for label in labels]])
-        return mne.read_epochs_eeglab(path, table.astype(int), codes)
+        return Epoched.from_mne(mne.read_epochs_eeglab(path, table.astype(int), codes), path)
 
 
 def _header(path: Path) -> Mapping[str, Any]:

@@ -33,6 +33,7 @@ _WHOLE_NAMES = {
     "external": r"(exg|bip) ?\d+",  # BioSemi's and ANT's inputs for eyes, muscles and mastoids
 }
 _TYPES = {"stim": "marker", "trig": "marker", "misc": "auxiliary"}
+_IMPLANTED = ("ECOG", "SEEG", "DBS")
 _MUSCLE = ("EMG", "external")
 _KNOWN = re.compile(rf"(eeg\W*)?({ELECTRODE}\b.*|(ch|chan|channel|e|eeg)[ _-]?\d+)", re.IGNORECASE)
 
@@ -81,6 +82,7 @@ def pick(
             )
         return list(dict.fromkeys(position(name, names) or 0 for name in wanted))
     eeg = [i for i, kind in enumerate(kinds) if kind == "EEG"]
+    eeg = eeg or [i for i, kind in enumerate(kinds) if kind in _IMPLANTED]
     muscle = [i for i, kind in enumerate(kinds) if kind in _MUSCLE]
     if len(muscle) >= len(eeg) and not any(_KNOWN.fullmatch(names[i]) for i in eeg):
         eeg = sorted(eeg + muscle)
