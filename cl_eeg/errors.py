@@ -1,4 +1,4 @@
-"""The error for bad settings."""
+"""The error for bad settings. Every folder may import it."""
 
 import difflib
 from collections.abc import Iterable
@@ -8,9 +8,21 @@ class SettingError(ValueError):
     """A setting that does not exist, or a value that it cannot take."""
 
 
-def not_a_choice(what: str, given: object, choices: Iterable[str]) -> SettingError:
-    """The error for a misspelt name, with the nearest and all valid choices."""
+def nearest(given: object, choices: Iterable[object]) -> str | None:
+    """The choice that ``given`` most likely misspells, whatever its case and punctuation."""
+
+    def plain(name: object) -> str:
+        return "".join(filter(str.isalnum, str(name).casefold().replace("+", "p")))
+
+    by_spelling = {plain(choice): str(choice) for choice in choices}
+    close = difflib.get_close_matches(plain(given), by_spelling, n=1)
+    return by_spelling[close[0]] if close else None
+
+
+def not_a_choice(
+    what: str, given: object, choices: Iterable[str], meant: str | None = None
+) -> SettingError:
+    """The error for an unknown name, with the one ``meant`` (else the nearest) and all choices."""
     valid = sorted(choices)
-    near = difflib.get_close_matches(str(given), valid, n=1)
-    hint = f" Did you mean {near[0]}?" if near else ""
+    hint = f" Did you mean {meant}?" if (meant := meant or nearest(given, valid)) else ""
     return SettingError(f"unknown {what} {str(given)!r}.{hint} Choose from: {', '.join(valid)}")

@@ -1,14 +1,30 @@
-"""Checking the values of one section of settings, with errors that name the setting."""
+"""Declaring settings as typed fields, and checking values with errors that name the setting."""
 
 from __future__ import annotations
 
 import json
 import math
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import asdict, dataclass, fields
-from typing import Any, ClassVar, Self
+import operator
+import os
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import MISSING, asdict, dataclass, field, fields, replace
+from enum import Flag
+from functools import cache
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, ClassVar, Literal, Self, Union, get_args, get_origin, get_type_hints
 
-from cl_eeg.scenarios.errors import DataError
+from cl_eeg.errors import SettingError, nearest, not_a_choice
+
+_BOUNDS = {"least": operator.ge, "above": operator.gt, "most": operator.le, "below": operator.lt}
+_NOUNS = {
+    bool: "true or false",
+    str: "text",
+    Path: "a path",
+    type: "a class",
+    NoneType: "null",
+    dict: "like {key:value}",
+}
 
 
 def listed(names: Iterable[object], most: int = 60) -> str:
@@ -18,23 +34,176 @@ def listed(names: Iterable[object], most: int = 60) -> str:
     return ", ".join(words[:most]) + more
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value)
+@dataclass(frozen=True)
+class Setting:
+    """What is declared of one setting.
+
+    Attributes
+    ----------
+    kind
+        Its annotation: ``bool``, ``int``, ``float``, ``str``, ``Path``, ``None``, a ``Literal``,
+        a list, a dictionary, a class, or a union of these.
+    least, above, most, below, choices
+        Limits on the value, or on each item of a list.
+    reach
+        For a run-wide setting, whom it reaches.
+    """
+
+    kind: Any = Any
+    default: Any = MISSING
+    help: str = ""
+    least: float | None = None
+    above: float | None = None
+    most: float | None = None
+    below: float | None = None
+    choices: Collection[Any] | None = None
+    reach: Flag | None = None
+
+    @property
+    def kinds(self) -> tuple[Any, ...]:
+        """The members of a union, or the one kind."""
+        is_union = get_origin(self.kind) in (Union, UnionType)
+        return get_args(self.kind) if is_union else (self.kind,)
+
+    @property
+    def item(self) -> Setting | None:
+        """If it takes a list, the same for one item."""
+        for kind in self.kinds:
+            if _base(kind) is list:
+                return replace(self, kind=get_args(kind)[0], default=MISSING)
+        return None
+
+    @property
+    def names(self) -> list[Any]:
+        """The choices, where they are fixed."""
+        literals = (get_args(kind) for kind in self.kinds if _base(kind) is Literal)
+        return [*(self.choices or ()), *(name for names in literals for name in names)]
+
+    def takes(self, *bases: Any) -> bool:
+        """Whether one of these, such as ``str`` or ``dict``, is among its kinds."""
+        return any(_base(kind) in bases for kind in self.kinds)
+
+    def checked(self, key: str, value: Any) -> Any:
+        """``value`` in the declared type, or a :class:`SettingError` that names ``key``."""
+        if hasattr(value, "tolist"):
+            value = value.tolist()
+        if value is None and self.takes(NoneType, Any):
+            return None
+        if value is None and self.default == []:
+            return []
+        is_list = isinstance(value, list | tuple | range)
+        only_list = all(_base(kind) in (list, NoneType) for kind in self.kinds)
+        if (item := self.item) and (is_list or (only_list and value is not None)):
+            items = [item.checked(f"each of {key}", one) for one in (value if is_list else [value])]
+            if not items and self.default != []:
+                raise SettingError(f"{key} is empty")
+            return items
+        for kind in self.kinds:
+            if (fitted := self._as(_base(kind), value)) is not MISSING:
+                return fitted
+        hint = ""
+        if is_list:
+            hint = "; to run each value in turn, add --multirun"
+        elif meant := nearest(value, self.names):
+            hint = f". Did you mean {meant}?"
+        raise SettingError(f"{key} must be {self._expected()}, not {value!r}{hint}")
+
+    def _as(self, base: Any, value: Any) -> Any:
+        """``value`` as this one kind, or ``MISSING``."""
+        is_number = isinstance(value, int | float) and not isinstance(value, bool)
+        if base is Literal or self.choices is not None:
+            return value if value in self.names and not isinstance(value, bool) else MISSING
+        if base in (int, float):
+            if not (is_number and math.isfinite(value) and isinstance(value, int | base)):
+                return MISSING
+            if not all(_BOUNDS[name](value, limit) for name, limit in self._limits().items()):
+                return MISSING
+            return float(value) if isinstance(self.default, float) else value
+        if base in (str, Path):  # a subject or class may be given as a number
+            if not (is_number or isinstance(value, str | os.PathLike)) or value == "":
+                return MISSING
+            return str(value) if base is str else Path(str(value)).expanduser()
+        if base is dict:
+            return dict(value) if isinstance(value, Mapping) else MISSING
+        return value if base is Any or isinstance(value, base) else MISSING
+
+    def _limits(self) -> dict[str, float]:
+        return {name: limit for name in _BOUNDS if (limit := getattr(self, name)) is not None}
+
+    def _expected(self) -> str:
+        words = {"least": "of at least", "most": "at most"}
+        span = " and".join(f" {words.get(k, k)} {v:.10g}" for k, v in self._limits().items())
+        if self.least is not None and self.most is not None:
+            span = f" from {self.least:g} to {self.most:g}"
+        nouns = _NOUNS | {int: f"a whole number{span}", float: f"a number{span}", list: "a list"}
+        fixed = (Literal, str, int, float) if self.choices else (Literal,)
+        bases = [base for base in map(_base, self.kinds) if base not in fixed]
+        parts = [f"one of {listed(self.names)}"] if self.names else []
+        return ", or ".join(parts + [nouns.get(base) or f"a {base.__name__}" for base in bases])
+
+
+def _base(kind: Any) -> Any:
+    """An annotation without its parameters, with all kinds of list, and of mapping, as one."""
+    origin = get_origin(kind) or kind
+    return {Sequence: list, tuple: list, Mapping: dict}.get(origin, origin)
+
+
+def setting(default: Any, help: str, **limits: Any) -> Any:
+    """A field of :class:`Options`. Its annotation and ``limits`` say which values it takes.
+
+    Examples
+    --------
+    >>> @dataclass(frozen=True, kw_only=True)
+    ... class Noise(Options):
+    ...     section = "noise"
+    ...     level: float = setting(0.5, "its share of the power", least=0, most=1)
+    >>> Noise(level=2)
+    Traceback (most recent call last):
+    cl_eeg.errors.SettingError: noise.level must be a number from 0 to 1, not 2
+    """
+    declared = {"setting": Setting(default=default, help=help, **limits)}
+    if isinstance(default, list | dict):
+        return field(default_factory=default.copy, metadata=declared)
+    return field(default=default, metadata=declared)
+
+
+def checked(key: str, value: Any, kind: Any, **limits: Any) -> Any:
+    """Check one value as a field of this annotation and these limits would be."""
+    return Setting(kind, **limits).checked(key, value)
+
+
+@cache
+def settings_of(options: type[Options]) -> dict[str, Setting]:
+    """The settings of a class by name, in the order of its fields."""
+    kinds = get_type_hints(options)
+    return {
+        one.name: replace(
+            one.metadata.get("setting", Setting(default=one.default)), kind=kinds[one.name]
+        )
+        for one in fields(options)
+        if one.metadata.get("setting", True)
+    }
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """A section of settings. Subclasses add fields and check them in ``__post_init__``."""
+    """A section of settings. A subclass declares each with :func:`setting`.
 
-    section: ClassVar[str]
+    Every value is checked when the object is made. ``_check`` holds the rules between values.
+    """
+
+    section: ClassVar[str] = ""
+
+    def __post_init__(self) -> None:
+        for name, declared in settings_of(type(self)).items():
+            object.__setattr__(self, name, declared.checked(self._key(name), getattr(self, name)))
+        self._check()
 
     @classmethod
     def from_settings(cls, settings: Mapping[str, Any]) -> Self:
         """Build from a plain mapping; keys that are left out keep their defaults."""
-        known = [field.name for field in fields(cls)]
-        for key in settings:
-            if key not in known:
-                raise DataError(f"unknown setting {cls.section}.{key}; choose from {listed(known)}")
+        for key in settings.keys() - settings_of(cls).keys():
+            raise not_a_choice("setting", cls._key(key), map(cls._key, settings_of(cls)))
         return cls(**settings)
 
     def as_json(self) -> dict[str, Any]:
@@ -45,20 +214,43 @@ class Options:
 
         return json.loads(json.dumps(asdict(self), default=str), parse_float=number)
 
+    @classmethod
+    def _key(cls, name: str) -> str:
+        return f"{cls.section}.{name}" if cls.section else name
+
+    def _check(self) -> None:
+        """Check the rules that tie one value to another."""
+
     def _need(self, key: str, holds: bool, what: str) -> None:
         if not holds:
-            raise DataError(f"{self.section}.{key} must be {what}, not {getattr(self, key)!r}")
+            raise SettingError(f"{self._key(key)} must be {what}, not {getattr(self, key)!r}")
 
     def _number(self, key: str, low: float, high: float = math.inf, *, whole: bool = False) -> None:
         value = getattr(self, key)
-        holds = _is_number(value) and low <= value <= high and (isinstance(value, int) or not whole)
+        holds = (
+            isinstance(value, int | float)
+            and not isinstance(value, bool)
+            and math.isfinite(value)
+            and low <= value <= high
+            and (isinstance(value, int) or not whole)
+        )
         span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
         self._need(key, holds, f"a {'whole ' * whole}number {span}")
 
     def _optional_positive(self, *keys: str) -> None:
         for key in keys:
             value = getattr(self, key)
-            self._need(key, value is None or (_is_number(value) and value > 0), "above 0, or null")
+            self._need(
+                key,
+                value is None
+                or (
+                    isinstance(value, int | float)
+                    and not isinstance(value, bool)
+                    and math.isfinite(value)
+                    and value > 0
+                ),
+                "above 0, or null",
+            )
 
     def _flags(self, *keys: str) -> None:
         for key in keys:
