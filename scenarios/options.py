@@ -50,7 +50,7 @@ class Setting:
     """
 
     kind: Any = Any
-    default: Any = MISSING
+    default: Any = field(default_factory=lambda: MISSING)
     help: str = ""
     least: float | None = None
     above: float | None = None
