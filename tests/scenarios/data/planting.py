@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
+from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.errors import DataError
 
@@ -21,7 +22,9 @@ def read(name, path=None, subject=None, **settings):
 
 def refused(pattern):
     """Expect a DataError of one line."""
-    return pytest.raises(DataError, match=pattern, check=lambda error: "\n" not in str(error))
+    return pytest.raises(
+        (DataError, SettingError), match=pattern, check=lambda error: "\n" not in str(error)
+    )
 
 
 def coded(trials, channels, samples):
