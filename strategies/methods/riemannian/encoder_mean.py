@@ -26,7 +26,16 @@ class EncoderMean(Strategy):
         np.add.at(self.counts, experience.y, 1)
 
     def predict(self, x: Floats) -> Labels:
-        mu = self.sums / np.maximum(self.counts, 1)[:, None]
-        distance = np.where(self.counts > 0, (mu**2).sum(axis=1) - 2 * x @ mu.T, np.inf)
-        nearest: Labels = distance.argmin(axis=1)
+        nearest: Labels = self._distances(x, self._means()).argmin(axis=1)
         return nearest
+
+    def scores(self, x: Floats) -> Floats:
+        """(examples, classes): minus the squared distance, up to a constant for each example."""
+        return -self._distances(x, self._means())
+
+    def _means(self) -> Floats:
+        mu: Floats = self.sums / np.maximum(self.counts, 1)[:, None]
+        return mu
+
+    def _distances(self, x: Floats, mu: Floats) -> Floats:
+        return np.where(self.counts > 0, (mu**2).sum(axis=1) - 2 * x @ mu.T, np.inf)

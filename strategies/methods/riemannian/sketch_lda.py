@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
-from cl_eeg.strategies import EncoderMean, Experience, Floats, Labels
+from cl_eeg.strategies import EncoderMean, Experience, Floats
 
 
 class SketchLDA(EncoderMean):
@@ -43,13 +45,19 @@ class SketchLDA(EncoderMean):
         _, s, V = np.linalg.svd(np.vstack(rows), full_matrices=False)
         self.sketch = (s[:, None] * V)[: self.rank].astype(np.float32)
 
-    def predict(self, x: Floats) -> Labels:
-        n = np.maximum(self.counts, 1)
-        freedom = max(1, self.counts.sum() - np.count_nonzero(self.counts))
-        ridge = self.shrinkage * self.scatter / min(freedom, x.shape[1]) + 1e-12
-        discount = self.sketch / np.sqrt((self.sketch**2).sum(axis=1, keepdims=True) + ridge)
-        mu = self.sums / n[:, None]
+    def _freedom(self) -> Any:
+        """The degrees of freedom within classes."""
+        return max(1, self.counts.sum() - np.count_nonzero(self.counts))
+
+    def _discount(self) -> Floats:
+        """D, with orthogonal rows, such that H = I - D'D."""
+        ridge = self.shrinkage * self.scatter / min(self._freedom(), self.sketch.shape[1]) + 1e-12
+        power = (self.sketch**2).sum(axis=1, keepdims=True)
+        discount: Floats = self.sketch / np.sqrt(power + ridge)
+        return discount
+
+    def _distances(self, x: Floats, mu: Floats) -> Floats:
+        discount, n = self._discount(), np.maximum(self.counts, 1)
         H_mu = mu - mu @ discount.T @ discount
-        distance = (mu * H_mu).sum(axis=1) - 2 * x @ H_mu.T - self.scatter / freedom / n
-        nearest: Labels = np.where(self.counts > 0, distance, np.inf).argmin(axis=1)
-        return nearest
+        distance = (mu * H_mu).sum(axis=1) - 2 * x @ H_mu.T - self.scatter / self._freedom() / n
+        return np.where(self.counts > 0, distance, np.inf)

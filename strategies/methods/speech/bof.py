@@ -64,8 +64,11 @@ class BagOfFeatures(Strategy):
         self.bayes.partial_fit(histograms, y, classes=np.arange(self.context.n_classes))
 
     def predict(self, x: Floats) -> Labels:
-        likelihood = self.bayes.predict_joint_log_proba(self.histograms(x))
-        return np.asarray(likelihood[:, : self.seen].argmax(axis=1), np.int64)
+        return np.asarray(BagOfFeatures.scores(self, x).argmax(axis=1), np.int64)
+
+    def scores(self, x: Floats) -> Floats:
+        """(examples, classes seen): log-likelihoods."""
+        return np.asarray(self.bayes.predict_joint_log_proba(self.histograms(x))[:, : self.seen])
 
     def analyses(self) -> dict[str, Any]:
         """Table A.4: the share of each later class's instances that each class's codewords take."""

@@ -57,6 +57,13 @@ class ParafacDictionary(BagOfFeatures):
     def predict(self, x: Floats) -> Labels:
         return np.asarray(self.svm.predict(self.histograms(x)), np.int64)
 
+    def scores(self, x: Floats) -> Floats:
+        """(examples, classes seen): the SVM's margins."""
+        margins = self.svm.decision_function(self.histograms(x))
+        scores = np.full((len(x), self.seen), -np.inf)
+        scores[:, self.svm.classes_] = np.c_[-margins, margins] if margins.ndim == 1 else margins
+        return scores
+
     def _decompose(self, trial: Floats) -> Floats:
         def decompose() -> Floats:
             magnitude = np.exp((trial - trial.max()) / 2, dtype=np.float64)

@@ -31,3 +31,9 @@ class WaveletForest(Strategy):
 
     def predict(self, x: Floats) -> Labels:
         return np.asarray(self.forest.predict(x), np.int64)
+
+    def scores(self, x: Floats) -> Floats:
+        """(examples, classes seen): the log of each class's share of the trees."""
+        shares = np.zeros((len(x), self.forest.classes_[-1] + 1))
+        shares[:, self.forest.classes_] = self.forest.predict_proba(x)
+        return np.log(shares + 1 / self.trees)
