@@ -1,4 +1,5 @@
-"""The audit's decoder: kernel ridge regression on log-covariances and on waveforms.
+"""The audit's decoder: kernel ridge regression on log-covariances and on waveforms, or on
+precomputed features as they are.
 
 A trial's features depend on that trial alone, so one Gram matrix serves every split. Centring,
 scaling, the choice of features and the penalty all come from the training rows.
@@ -15,16 +16,30 @@ from numpy.typing import NDArray
 from scipy import fft
 
 Array = NDArray[Any]
-Grams = tuple[list[Array], list[Array]]
+#: From the training and test rows to (training rows and then test rows, training rows) kernels.
+Kernels = Callable[[Array, Array], list[Array]]
 COVARIANCE_EDGES = (1, 4, 8, 13, 20, 30, 45, 100)  # Hz
 WAVEFORM_EDGES = (0, 6, 40)
 PENALTIES = (0.01, 0.1, 1.0, 10.0)  # in units of the mean squared length of a feature vector
 MOST_TRAINING_ROWS = 800
 
 
-def gram_matrices(X: Array, sfreq: float) -> Grams:
-    """(trials, trials) inner products of features of (trials, channels, samples), for each band of
-    each family. The families are log-covariances, and whitened waveforms."""
+def feature_kernels(X: Array) -> Kernels:
+    """One kernel of (trials, features, windows): of the standardised means over the windows."""
+    means = X.mean(axis=2, dtype=float)
+
+    def kernels(train: Array, test: Array) -> list[Array]:
+        spread = means[train].std(axis=0)
+        varies = np.ptp(means[train], axis=0) > 0
+        rows = (means[np.r_[train, test]] - means[train].mean(axis=0))[:, varies] / spread[varies]
+        return [_centred(rows @ rows[: len(train)].T)]
+
+    return kernels
+
+
+def signal_kernels(X: Array, sfreq: float) -> Kernels:
+    """Kernels of (trials, channels, samples): of the log-covariances in all bands together, of the
+    whitened waveform in each band, and the mean of those."""
     spectrum = fft.dct(X / (np.abs(X).max() or 1), norm="ortho")[..., 1:]
     hertz = np.arange(1, X.shape[-1]) * sfreq / (2 * X.shape[-1])
 
@@ -37,7 +52,15 @@ def gram_matrices(X: Array, sfreq: float) -> Grams:
             found.append((rows @ rows.T).astype(float))
         return found
 
-    return grams(COVARIANCE_EDGES, _log_covariance), grams(WAVEFORM_EDGES, _whitened)
+    families = grams(COVARIANCE_EDGES, _log_covariance), grams(WAVEFORM_EDGES, _whitened)
+
+    def kernels(train: Array, test: Array) -> list[Array]:
+        cells = np.ix_(np.r_[train, test], train)
+        covariances, waveforms = ([_centred(gram[cells]) for gram in one] for one in families)
+        apart = [np.mean(covariances, axis=0), *waveforms]
+        return [*apart, np.mean(apart, axis=0)]
+
+    return kernels
 
 
 def _log_covariance(band: Array) -> Array:
@@ -56,21 +79,17 @@ def _whitened(band: Array) -> Array:
     return (whitener @ band).astype(np.float32).ravel()
 
 
-def decode(grams: Grams, y: Array, train: Array, test: Array) -> Array:
+def decode(kernels: Kernels, y: Array, train: Array, test: Array) -> Array:
     """The labels of the ``test`` rows. Of ``y``, only the ``train`` rows are read.
 
-    It tries all covariances together, each waveform, and the sum of those, with each penalty. The
-    least leave-one-out error wins.
+    It tries each kernel with each penalty. The least leave-one-out error wins.
     """
     train = train[np.linspace(0, len(train) - 1, min(len(train), MOST_TRAINING_ROWS)).astype(int)]
     names, labels = np.unique(y[train], return_inverse=True)
     targets = np.eye(len(names))[labels] / np.sqrt(np.bincount(labels))
     targets -= targets.mean(axis=0)
-    cells = np.ix_(np.r_[train, test], train)
-    covariances, waveforms = ([_centred(gram[cells]) for gram in family] for family in grams)
-    kernels = [np.mean(covariances, axis=0), *waveforms]
     candidates = []
-    for kernel in [*kernels, np.mean(kernels, axis=0)]:
+    for kernel in kernels(train, test):
         spread, axes = np.linalg.eigh(kernel[: len(train)])
         projected = axes.T @ targets
         for penalty in PENALTIES:

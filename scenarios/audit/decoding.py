@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from cl_eeg.scenarios.audit.decoder import Array, Grams, decode, gram_matrices
+from cl_eeg.scenarios.audit.decoder import Array, Kernels, decode, feature_kernels, signal_kernels
 from cl_eeg.scenarios.audit.order import PERMUTATIONS
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.experiences.splits import Split, make_splits
@@ -23,7 +23,8 @@ def examine_decoding(trials: Trials) -> dict[str, Any]:
     if len(trials) > MOST_TRIALS:
         trials = trials.take(np.random.default_rng(0).permutation(len(trials))[:MOST_TRIALS])
     trials = _splittable(trials)
-    if len(trials.classes) < 2 or trials.X.shape[-1] < 2:
+    shortest = 1 if trials.precomputed else 2
+    if len(trials.classes) < 2 or trials.X.shape[-1] < shortest:
         return scores
     try:
         split = _split(trials, "chronological", 0)
@@ -31,17 +32,24 @@ def examine_decoding(trials: Trials) -> dict[str, Any]:
     except DataError:
         return scores
 
-    def held_out(grams: Grams, split: Split) -> tuple[Array, Array, Array]:
-        answers = decode(grams, trials.y, split.train, split.test)
+    def kernels_of(X: Array) -> Kernels:
+        return feature_kernels(X) if trials.precomputed else signal_kernels(X, trials.sfreq)
+
+    def held_out(kernels: Kernels, split: Split) -> tuple[Array, Array, Array]:
+        answers = decode(kernels, trials.y, split.train, split.test)
         return trials.y[split.test], answers, trials.group[split.test]
 
-    grams = gram_matrices(trials.X, trials.sfreq)
-    scores["signal"] = score(*held_out(grams, split))
-    if trials.rest is not None and trials.rest.shape[-1] > 1 and np.isfinite(trials.rest).all():
-        scores["rest"] = score(*held_out(gram_matrices(trials.rest, trials.sfreq), split))
+    kernels = kernels_of(trials.X)
+    scores["signal"] = score(*held_out(kernels, split))
+    if (
+        trials.rest is not None
+        and trials.rest.shape[-1] >= shortest
+        and np.isfinite(trials.rest).all()
+    ):
+        scores["rest"] = score(*held_out(kernels_of(trials.rest), split))
     if trials.order is not None:
-        scores["drift"] = _early_or_late(grams, trials, trials.order)
-        accuracies = [score(*held_out(grams, other))["accuracy"] for other in shuffled]
+        scores["drift"] = _early_or_late(kernels, trials, trials.order)
+        accuracies = [score(*held_out(kernels, other))["accuracy"] for other in shuffled]
         scores["random"] = float(np.mean(accuracies))
     return scores
 
@@ -72,7 +80,7 @@ def _splittable(trials: Trials) -> Trials:
     return trials.take(~np.isin(trials.y, single)) if single else trials
 
 
-def _early_or_late(grams: Grams, trials: Trials, order: Array) -> Score | None:
+def _early_or_late(kernels: Kernels, trials: Trials, order: Array) -> Score | None:
     """Within each class, tell the first half from the second: alternate groups train and test."""
     late = np.zeros(len(trials), dtype=bool)
     tested, answers = [], []
@@ -85,7 +93,7 @@ def _early_or_late(grams: Grams, trials: Trials, order: Array) -> Score | None:
         rank = first.argsort().argsort()[group]
         late[rows] = rank >= len(first) // 2
         tested.append(rows[rank % 2 == 1])
-        answers.append(decode(grams, late, rows[rank % 2 == 0], tested[-1]))
+        answers.append(decode(kernels, late, rows[rank % 2 == 0], tested[-1]))
     if not tested:
         return None
     test = np.concatenate(tested)

@@ -75,5 +75,5 @@ def _named(kinds: Integers, labels: Integers) -> Array:
     """(classes,): whether nearly all of a class is of kinds that repeat, and hardly elsewhere."""
     table = np.zeros((kinds.max() + 1, labels.max() + 1))
     np.add.at(table, (kinds, labels), 1)
-    own = (table > 1) & (table >= NEARLY_ALL * table.sum(axis=1, keepdims=True))
-    return (table * own).sum(axis=0) >= NEARLY_ALL * table.sum(axis=0)
+    exclusive = (table > 1) & (table >= NEARLY_ALL * table.sum(axis=1, keepdims=True))
+    return (table * exclusive).sum(axis=0) >= NEARLY_ALL * table.sum(axis=0)

@@ -19,6 +19,7 @@ from cl_eeg.scenarios.trials import Trials
 Array = NDArray[Any]
 PATCH_VALUES = 64
 FEWEST_VALUES = 24  # fewer would match by chance
+FEWEST_FEATURES = 6  # distinct values, likewise
 MOST_PROBES = 2000
 MATCH = 0.99  # the correlation of two whitened patches that makes them a candidate
 RESIDUAL = 0.1  # the relative difference under which a candidate is a copy
@@ -27,17 +28,35 @@ RESIDUAL = 0.1  # the relative difference under which a candidate is a copy
 def examine_overlap(trials: Trials) -> dict[str, Any]:
     """``shared``: how many trials share samples with a trial of another group; ``example``: the
     ids of one such pair; ``digests``: of each trial, to find copies between subjects."""
-    live = np.flatnonzero(np.ptp(trials.X, axis=-1).any(axis=1)).tolist()
+    varied = (
+        map(_is_distinctive, trials.X)
+        if trials.precomputed
+        else np.ptp(trials.X, axis=-1).any(axis=1)
+    )
+    live = np.flatnonzero(list(varied)).tolist()
     digests = [hashlib.sha256(trials.X[row].tobytes()).hexdigest()[:16] for row in live]
     first: dict[str, int] = {}
     pairs = {(first.setdefault(key, row), row) for key, row in zip(digests, live, strict=True)}
-    pairs.update(_overlapping(trials))
+    pairs.update(_sharing_windows(trials) if trials.precomputed else _overlapping(trials))
     leaks = sorted(sorted(pair) for pair in pairs if len(set(trials.group[list(pair)])) == 2)
     return {
         "shared": len(np.unique(leaks)),
         "example": trials.ids[leaks[0]].tolist() if leaks else None,
         "digests": digests,
     }
+
+
+def _is_distinctive(features: Array) -> bool:
+    """Whether these values are too many and varied to recur by chance."""
+    return len(np.unique(features)) >= FEWEST_FEATURES
+
+
+def _sharing_windows(trials: Trials) -> Iterator[tuple[int, int]]:
+    """Pairs of rows that have a window of precomputed features in common."""
+    first: dict[bytes, int] = {}
+    for row, trial in enumerate(trials.X):
+        for window in filter(_is_distinctive, trial.T):
+            yield first.setdefault(window.tobytes(), row), row
 
 
 def _overlapping(trials: Trials) -> Iterator[tuple[int, int]]:

@@ -7,7 +7,7 @@ import pytest
 from scipy import signal, stats
 
 from cl_eeg.scenarios.audit.checks import ALPHA, _pooled
-from cl_eeg.scenarios.audit.decoder import decode, gram_matrices
+from cl_eeg.scenarios.audit.decoder import decode, signal_kernels
 from cl_eeg.scenarios.audit.decoding import score
 from cl_eeg.scenarios.audit.order import examine_order
 from cl_eeg.scenarios.audit.overlap import examine_overlap
@@ -115,10 +115,10 @@ def test_the_decoder_sees_what_band_power_cannot(carrier):
     sign = (2 * y - 1)[:, None]
     X[:, 0] += sign * (0.5 * X[:, 1] if carrier == "correlation" else np.sin(np.arange(128) / 2))
     train, test = np.arange(60), np.arange(60, 80)
-    answers = decode(gram_matrices(X, 128), y, train, test)
+    answers = decode(signal_kernels(X, 128), y, train, test)
     assert np.mean(answers == y[test]) >= 0.95
     X[70:] *= 50 * np.arange(4)[:, None]  # other test trials, and every test label, are not used
-    again = decode(gram_matrices(X, 128), np.r_[y[train], 1 - y[test]], train, test)
+    again = decode(signal_kernels(X, 128), np.r_[y[train], 1 - y[test]], train, test)
     assert (again[:10] == answers[:10]).all()
 
 
