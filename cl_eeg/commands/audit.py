@@ -18,12 +18,14 @@ def run(arguments: list[str]) -> int:
     data = select_data(settings)
     audit = data.audit(out)
     width = min(100, shutil.get_terminal_size().columns)
-    print(f"{audit['dataset']}, {len(audit['subjects'])} subject(s): {audit['verdict']}")
+    caveat = data.dataset.modality.caveat
+    title = escape.plain(data.dataset.label) + f" ({caveat})" * bool(caveat)
+    print(f"{title}, {len(audit['subjects'])} subject(s): {audit['verdict']}")
     print(textwrap.fill(audit["summary"], width), end="\n\n")
     for check in audit["checks"]:
         print(f"{check['status']:<8} {check['title']}")
         print(textwrap.indent(textwrap.fill(check["evidence"], width - 9), " " * 9))
     for note in dict.fromkeys(note for one in data.subjects for note in one.index.notes):
-        print(textwrap.fill(f"Note: {escape.plain(note)}", width))
+        print(textwrap.fill("Note: " * (note.kind != "warning") + escape.plain(note), width))
     print(f"\nSaved as {out / 'audit.json'}")
     return 0

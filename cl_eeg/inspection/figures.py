@@ -1,4 +1,4 @@
-"""One subject's trials, drawn four ways."""
+"""One subject's trials, drawn so that a misread shows."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ def _plain_ticks(axis: Axis) -> None:
 
 
 def amplitudes(trials: Trials) -> Plot:
+    """Each channel's standard deviation, and its range over trials."""
     names = [wrapped(name) for name in trials.ch_names]
     deviations = np.array([trial.std(axis=-1, dtype=np.float64) for trial in trials.X])
     low, middle, high = np.percentile(deviations, (5, 50, 95), axis=0)
@@ -45,6 +46,7 @@ def amplitudes(trials: Trials) -> Plot:
 
 
 def spectrum(trials: Trials) -> Plot:
+    """Each class's mean power spectrum."""
     length = min(trials.X.shape[-1], max(round(2 * trials.sfreq), 2))
     spectra = [welch(trial.astype(float), trials.sfreq, nperseg=length) for trial in trials.X]
     hertz, power = spectra[0][0][1:], np.array([p.mean(axis=0)[1:] for _, p in spectra])
@@ -66,6 +68,25 @@ def spectrum(trials: Trials) -> Plot:
         "lies elsewhere, the sampling rate may be wrong."
     )
     return Plot("spectrum", caption, axes)
+
+
+def class_means(trials: Trials) -> Plot:
+    """For precomputed features: a row for each class, and a column for each feature."""
+    values = trials.X.mean(axis=2, dtype=np.float64)
+    values -= values.mean(axis=0)
+    values /= np.maximum(values.std(axis=0), np.finfo(float).tiny)
+    means = [values[trials.y == name].mean(axis=0) for name in trials.classes]
+    names = [wrapped(name) for name in trials.classes]
+    axes = new_axes(_WIDTH, height_for(names, 1.2), "feature")
+    extent = (0.5, values.shape[1] + 0.5, len(names) - 0.5, -0.5)
+    axes.imshow(means, "RdBu_r", aspect="auto", vmin=-2, vmax=2, extent=extent)
+    axes.set_yticks(range(len(names)), names)
+    axes.locator_params("x", integer=True)
+    caption = (
+        "Each class's mean of each feature, from two standard deviations under the mean of all "
+        "trials (blue) to two over it (red). One stark column may be a label."
+    )
+    return Plot("means", caption, axes)
 
 
 def timeline(trials: Trials) -> Plot:
@@ -93,6 +114,7 @@ def timeline(trials: Trials) -> Plot:
 
 
 def first_trial(trials: Trials) -> Plot:
+    """The first trial's traces."""
     signal = trials.X[0, :_MOST_TRACES].astype(float)
     signal -= signal.mean(axis=1, keepdims=True)
     signal /= np.maximum(2.2 * np.abs(signal).max(axis=1, keepdims=True), np.finfo(float).tiny)

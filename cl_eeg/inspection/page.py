@@ -16,7 +16,8 @@ from cl_eeg.scenarios.datasets import Dataset
 from cl_eeg.scenarios.preparation.prepared import Prepared
 from cl_eeg.scenarios.preparation.preprocess import Preprocess
 
-_FIGURES = (figures.amplitudes, figures.first_trial, figures.spectrum, figures.timeline)
+_OF_SIGNALS = (figures.amplitudes, figures.first_trial, figures.spectrum, figures.timeline)
+_OF_FEATURES = (figures.class_means, figures.timeline)
 _DPI = 220  # shown at half size, so that it is sharp on a dense screen
 
 
@@ -24,11 +25,12 @@ def write_page(
     path: Path, dataset: Dataset, prepared: Sequence[Prepared], preprocess: Mapping[str, Any]
 ) -> None:
     """Draw the trials as strategies get them. One subject's signal is in memory at a time."""
-    defaults = Preprocess().as_json()
+    defaults = Preprocess(demean=not dataset.precomputed).as_json()
     steps = [f"preprocess.{k}={v}" for k, v in preprocess.items() if v != defaults[k]]
     page = html_page(
         "inspection.html",
         title=dataset.label + " (simulated)" * (dataset.simulated and dataset.label != "simulated"),
+        precomputed=dataset.precomputed,
         steps=" ".join(steps),
         subjects=[_section(each) for each in prepared],
     )
@@ -39,12 +41,16 @@ def write_page(
 def _section(prepared: Prepared) -> dict[str, Any]:
     trials = prepared.load()
     with house_style():
-        images = [_image(draw(trials)) for draw in _FIGURES]
+        images = [
+            _image(draw(trials)) for draw in (_OF_FEATURES if trials.precomputed else _OF_SIGNALS)
+        ]
     channels, samples = prepared.shape
+    size = f"{samples / trials.sfreq:.4g} s, on {channels} channels at {trials.sfreq:g} Hz"
+    if trials.precomputed:
+        size = f"{channels} precomputed features in {samples} window(s)"
     return {
         "name": trials.subject,
-        "facts": f"{len(trials)} trials of {samples / trials.sfreq:.4g} s in {len(trials.classes)} "
-        f"classes, on {channels} channels at {trials.sfreq:g} Hz.",
+        "facts": f"{len(trials)} trials in {len(trials.classes)} classes, each of {size}.",
         "channels": ", ".join(trials.ch_names),
         "classes": ", ".join(f"{name} ({(trials.y == name).sum()})" for name in trials.classes),
         "notes": trials.notes,

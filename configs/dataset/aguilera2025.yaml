@@ -2,4 +2,4 @@ name: aguilera2025
 path: null  # folder of S1.edf, S1.xdf and so on; null downloads them through MOABB
 classes: null  # a list keeps only those classes
 paradigm: cued  # cued or game
-duration: 2  # seconds from each marker
+duration: 1.4  # seconds from each marker

@@ -14,15 +14,17 @@ from typing import Any
 
 from cl_eeg.atomic import replacing
 from cl_eeg.common import digest, natural
+from cl_eeg.notes import Modality
 from cl_eeg.scenarios.cache import cache_folder
 from cl_eeg.scenarios.cutting.assembly import assemble
 from cl_eeg.scenarios.cutting.at_markers import Cutting, cut_at_markers
 from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.datasets.base import Card, Dataset
-from cl_eeg.scenarios.datasets.published.moabb_download import moabb_datasets
+from cl_eeg.scenarios.datasets.published._through_moabb import moabb_datasets
+from cl_eeg.scenarios.downloads.retrying import with_retries
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import need_extra
-from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.options import listed, setting
 from cl_eeg.scenarios.parsing.companions import files_of
 from cl_eeg.scenarios.recordings.piece import Piece
 from cl_eeg.scenarios.recordings.recording import Recording, pick_eeg
@@ -52,16 +54,15 @@ class Moabb(Dataset):
         tried_on="only built files, placed where MOABB looks for Kalunga2016",
     )
 
-    moabb_name: str | None = None
-    arguments: Mapping[str, Any] | None = None
-    offset: float = 0
-    duration: float | None = None
+    moabb_name: str | None = setting(None, "a class of moabb.datasets, such as BNCI2014_001")
+    arguments: Mapping[str, Any] | None = setting(None, "for that class, such as {imagined:true}")
+    offset: float = setting(
+        0, "seconds from the start of the set's interval", least=-3600, most=3600
+    )
+    duration: float | None = setting(None, "seconds per trial; null is the whole interval", above=0)
 
     def _check(self) -> None:
         self._need("moabb_name", isinstance(self.moabb_name, str), "a name such as BNCI2014_001")
-        self._need("arguments", isinstance(self.arguments or {}, Mapping), "like {key:value}")
-        self._number("offset", -3600, 3600)
-        self._optional_positive("duration")
         if self._corrected:
             for key in ("arguments", "offset", "duration"):
                 advice = f"left out; dataset={self._corrected.name} has this set's settings"
@@ -83,6 +84,10 @@ class Moabb(Dataset):
         need_extra("moabb", "dataset=moabb")
         return super().identity | {"moabb_version": metadata.version("moabb")}
 
+    @property
+    def modality(self) -> Modality:
+        return self._corrected.modality if self._corrected else super().modality
+
     def subjects(self) -> list[str]:
         if self._corrected:
             return self._corrected.subjects()
@@ -94,7 +99,7 @@ class Moabb(Dataset):
 
         def locate(data: Any) -> Iterator[str]:
             with suppress(TypeError, NotImplementedError):  # not every set can name its files
-                yield from _paths(data.data_path(_their(data, subject)))
+                yield from _paths(data.data_path(_moabb_id(data, subject)))
 
         paths = self._remembered(f"files of {subject}", locate, os.path.exists)
         return [file for path in paths for file in files_of(Path(path))]
@@ -107,7 +112,9 @@ class Moabb(Dataset):
 
     def trials_of(self, data: Any, subject: str) -> Trials:
         """One subject of a dataset object of MOABB's."""
-        (sessions,) = data.get_data([_their(data, subject)]).values()
+        (sessions,) = with_retries(
+            lambda: data.get_data([_moabb_id(data, subject)]), self.label
+        ).values()
         notes = ["Trial order and independence are as MOABB gives them, and were not checked."]
         return assemble(self._pieces(data, sessions, subject, notes), subject, notes)
 
@@ -158,7 +165,7 @@ class Moabb(Dataset):
             if all(map(valid, answer := json.loads(memo.read_text()))):
                 return answer
         with self._opened() as data:
-            answer = list(ask(data))
+            answer = with_retries(lambda: list(ask(data)), self.label)
         with suppress(OSError), replacing(memo) as scratch:
             scratch.write_text(json.dumps(answer))
         return answer
@@ -172,7 +179,7 @@ def read_object(data: Any) -> list[Trials]:
     return [reader.trials_of(data, str(subject)) for subject in data.subject_list]
 
 
-def _their(data: Any, subject: str) -> Any:
+def _moabb_id(data: Any, subject: str) -> Any:
     """The subject as MOABB spells it."""
     return next(each for each in data.subject_list if str(each) == subject)
 

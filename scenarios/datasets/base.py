@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -14,7 +13,7 @@ import numpy as np
 
 from cl_eeg.notes import Modality, Note
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.options import Options, listed
+from cl_eeg.scenarios.options import Options, listed, setting
 from cl_eeg.scenarios.trials import Trials
 
 BLOCKED = Note(
@@ -26,16 +25,30 @@ BUILT = "only files built to the published layout"
 
 @dataclass(frozen=True, kw_only=True)
 class Card:
-    """What the ``datasets`` command says about a set."""
+    """What the ``datasets`` command and the docs' tables say about a set.
+
+    Attributes:
+        summary: what the classes are, in a few words.
+        trial: the size of one trial, at the default settings.
+        tried_on: which files have been through the reader.
+        remarks: what a user must know of the files, and of how they are read.
+    """
 
     summary: str
     modality: Modality = field(default_factory=Modality)
+    trial: str = ""
     classes: str = ""
     subjects: str = ""
     cue_order: str = ""
     licence: str = ""
     citation: str = ""
     tried_on: str = ""
+    remarks: str = ""
+
+    @property
+    def headline(self) -> str:
+        """The summary, after any warning that the data is not speech in EEG."""
+        return ": ".join(filter(None, (self.modality.caveat, self.summary)))
 
 
 def match(wanted: Iterable[object], choices: Sequence[str], what: str) -> list[str]:
@@ -65,17 +78,13 @@ class Dataset(Options, ABC):
     #: are at their defaults, so that older records and protocols still match.
     added: ClassVar[tuple[str, ...]] = ()
 
-    path: str | None = None
-    classes: Sequence[Any] | None = None
+    path: str | None = setting(None, "where the files lie")
+    classes: Sequence[str] | None = setting(None, "the classes to keep; null keeps all")
 
     def __post_init__(self) -> None:
-        self._optional_list("classes")
-        if self.path is not None:
-            self._need("path", isinstance(self.path, str | int | os.PathLike), "a path")
-            self._need("path", self.path != "", "a path")
-            # Absolute, because workers may start in another folder.
-            object.__setattr__(self, "path", str(Path(str(self.path)).expanduser().absolute()))
-        self._check()
+        super().__post_init__()
+        if self.path is not None:  # absolute, because workers may start in another folder
+            object.__setattr__(self, "path", str(Path(self.path).expanduser().absolute()))
 
     @property
     def label(self) -> str:
@@ -96,7 +105,7 @@ class Dataset(Options, ABC):
             if getattr(self, key) == getattr(type(self), key):
                 del settings[key]
         if self.classes is not None:
-            settings["classes"] = sorted({str(name) for name in self.classes})
+            settings["classes"] = sorted(set(self.classes))
         return settings
 
     @abstractmethod
@@ -125,9 +134,6 @@ class Dataset(Options, ABC):
         if self.classes is None:
             return trials
         return trials.take(np.isin(trials.y, self._wanted(trials.classes, trials.subject)))
-
-    def _check(self) -> None:
-        """Check the values of the set's own settings."""
 
     def _wanted(self, present: Iterable[str], subject: str) -> list[str]:
         """The classes among those present that ``dataset.classes`` keeps."""

@@ -16,6 +16,7 @@ from cl_eeg.notes import SIMULATED
 from cl_eeg.scenarios.datasets.base import BLOCKED, Card, Dataset
 from cl_eeg.scenarios.datasets.published.base import numbered
 from cl_eeg.scenarios.guard import check_size
+from cl_eeg.scenarios.options import setting
 from cl_eeg.scenarios.trials import Trials
 
 Array = NDArray[np.float64]
@@ -32,48 +33,47 @@ _TRIAL_SPREAD = 0.25  # of a rhythm's log amplitude, between trials
 
 @dataclass(frozen=True, kw_only=True)
 class Simulated(Dataset):
-    """``configs/dataset/simulated.yaml`` explains the settings."""
+    """Draws each subject from ``seed`` and its number, alike on every machine."""
 
     name = "simulated"
     simulated = True
     card = Card(
         summary="simulated EEG for trying things out; says nothing about real speech",
+        trial="8 channels, 128 Hz, 2 s",
         classes="5 by default",
         subjects="4 by default",
         cue_order="random, or blocked",
         licence="MIT",
+        remarks="Six rhythms and a 1/f background, mixed into channels differently for each "
+        "subject. A class shifts the rhythms' power, frequency and scalp pattern, and "
+        "adds a weak evoked wave.",
     )
     added = ("n_sessions", "session_drift")
 
-    n_subjects: int = 4
-    n_classes: int = 5
-    trials_per_class: int = 30
-    n_channels: int = 8
-    sfreq: float = 128
-    duration: float = 2
-    seed: int = 0
-    effect: float = 1
-    drift: float = 0
-    blocked: bool = False
-    shared: float = 0.5
-    n_sessions: int = 1
-    session_drift: float = 1
+    n_subjects: int = setting(4, "how many subjects", least=1, most=10_000)
+    n_classes: int = setting(5, "how many classes", least=2, most=1000)
+    trials_per_class: int = setting(30, "in each session", least=1)
+    n_channels: int = setting(8, "how many channels", least=1, most=1024)
+    sfreq: float = setting(128, "samples per second", least=16)
+    duration: float = setting(2, "seconds per trial, and per rest period", least=0.25)
+    seed: int = setting(0, "draws the data; the run's seeds do not", least=0)
+    effect: float = setting(1, "strength of the class signal; 0 leaves none", least=0, most=20)
+    drift: float = setting(
+        0, "slow change of channel gains and cross-talk; 1 is strong", least=0, most=20
+    )
+    blocked: bool = setting(False, "record each class in one block, not in shuffled rounds")
+    shared: float = setting(
+        0.5, "how much of their classes and mixing the subjects share", least=0, most=1
+    )
+    n_sessions: int = setting(
+        1, "each stands for another day, and holds every class", least=1, most=1000
+    )
+    session_drift: float = setting(
+        1, "how much gains and cross-talk differ between sessions", least=0, most=20
+    )
 
     def _check(self) -> None:
         self._need("path", self.path is None, "null for simulated data (try dataset=files)")
-        self._number("n_subjects", 1, 10_000, whole=True)
-        self._number("n_classes", 2, 1000, whole=True)
-        self._number("trials_per_class", 1, whole=True)
-        self._number("n_channels", 1, 1024, whole=True)
-        self._number("seed", 0, whole=True)
-        self._number("sfreq", 16)
-        self._number("duration", 0.25)
-        self._number("effect", 0, 20)
-        self._number("drift", 0, 20)
-        self._number("shared", 0, 1)
-        self._number("n_sessions", 1, 1000, whole=True)
-        self._number("session_drift", 0, 20)
-        self._flags("blocked")
         trials = self.n_sessions * self.n_classes * self.trials_per_class
         rows = trials * (self.n_channels + len(_RHYTHMS_HZ))
         check_size(64 * rows * self.sfreq * self.duration, "simulating one subject")
@@ -89,8 +89,8 @@ class Simulated(Dataset):
         rng = np.random.default_rng([self.seed, int(subject)])
 
         def trait(*shape: int) -> Array:
-            common, own = everyone.standard_normal(shape), rng.standard_normal(shape)
-            return np.sqrt(self.shared) * common + np.sqrt(1 - self.shared) * own
+            common, personal = everyone.standard_normal(shape), rng.standard_normal(shape)
+            return np.sqrt(self.shared) * common + np.sqrt(1 - self.shared) * personal
 
         classes, channels, rhythms = self.n_classes, self.n_channels, len(_RHYTHMS_HZ)
         background = np.eye(channels) + 0.6 * trait(channels, channels) / np.sqrt(channels)

@@ -1,75 +1,126 @@
-"""Fetching pinned files: all of each with the right checksum, or none of it."""
+"""Fetching the files of a pinned commit: all of each with the right checksum, or none of it."""
 
 from __future__ import annotations
 
 import hashlib
 import sys
-from collections.abc import Callable, Mapping
-from pathlib import Path
+import tempfile
+import zipfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+from urllib.parse import quote
 
-from cl_eeg.scenarios.cache import replacing
+from cl_eeg.atomic import replacing
+from cl_eeg.scenarios.downloads.retrying import with_retries
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.guard import check_size
+from cl_eeg.scenarios.guard import check_size, reading
 
+if TYPE_CHECKING:
+    from requests import Session
+
+FILES_HOST, ARCHIVE_HOST = "https://raw.githubusercontent.com", "https://codeload.github.com"
+MOST_REQUESTS = 50  # more files than this come in one archive, as the host throttles requests
 _TIMEOUT_SECONDS = 30
-_AT_ONCE = 4  # a set of one small file per trial would otherwise spend its time connecting
+
+#: Saves a URL as a path, if it has this SHA-256.
+Fetch = Callable[[str, Path, str | None], None]
 
 
-def download(base_url: str, files: Mapping[str, str], folder: Path) -> None:
-    """Save each ``base_url/name`` as ``folder/name``. ``files`` has their SHA-256 by name.
+@dataclass(frozen=True)
+class GitHub:
+    """Where a dataset's files are published: ``folder`` of ``OWNER/NAME``, at one commit."""
 
-    One progress bar covers them all, where stderr is a terminal.
-    """
-    from concurrent.futures import ThreadPoolExecutor
-    from threading import Event
-    from urllib.parse import quote
+    repository: str
+    commit: str
+    folder: str = ""
 
+    def download(self, files: Mapping[str, str], target: Path) -> None:
+        """Save each file under ``target``. ``files`` has their SHA-256 by path in ``folder``."""
+        with _connection(f"fetch the files yourself into {target}") as fetch:
+            if len(files) <= MOST_REQUESTS:
+                for name, sha256 in files.items():
+                    path = PurePosixPath(self.repository, self.commit, self.folder, name)
+                    fetch(f"{FILES_HOST}/{quote(str(path))}", target / name, sha256)
+                return
+            with tempfile.TemporaryDirectory(dir=target, prefix=".partial-") as scratch:
+                # GitHub promises an archive's content, not its bytes, so the files are checked.
+                url = f"{ARCHIVE_HOST}/{self.repository}/zip/{self.commit}"
+                archive = Path(scratch, f"{PurePosixPath(self.repository).name}.zip")
+                fetch(url, archive, None)
+                self._unpack(archive, url, files, target)
+
+    def _unpack(self, archive: Path, url: str, files: Mapping[str, str], target: Path) -> None:
+        """Only the files that were asked for are written, and under our names for them."""
+        with reading(archive, "a ZIP archive"), zipfile.ZipFile(archive) as opened:
+            members = {info.filename.partition("/")[2]: info for info in opened.infolist()}
+            for name, sha256 in files.items():
+                if (member := members.get(str(PurePosixPath(self.folder, name)))) is None:
+                    raise DataError(f"{url} lacks {name}; fetch the files yourself into {target}")
+                check_size(member.file_size, f"{name} in {url}")
+                content = opened.read(member)
+                if hashlib.sha256(content).hexdigest() != sha256:
+                    raise _wrong_checksum(f"{name} in {url}", sha256)
+                with replacing(target / name) as scratch:
+                    scratch.write_bytes(content)
+
+
+@contextmanager
+def _connection(advice: str) -> Iterator[Fetch]:
+    """Yield a function that downloads through Pooch, over a connection that stays open."""
+    import pooch
+    import requests
+
+    def fetch(url: str, path: Path, sha256: str | None) -> None:
+        def downloader(url: str, scratch: str, _: object) -> None:
+            with_retries(lambda: _stream(session, url, Path(scratch), path.name), path.name)
+
+        try:
+            pooch.retrieve(url, sha256, path.name, path.parent, downloader=downloader)
+        except OSError as error:  # which those of Requests are
+            raise DataError(f"cannot download {url} ({error}); try again, or {advice}") from error
+        except DataError:
+            raise
+        except ValueError as error:  # Pooch has no class for it
+            raise _wrong_checksum(url, sha256) from error
+
+    logger = pooch.get_logger()
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        with requests.Session() as session:
+            yield fetch
+    finally:
+        logger.disabled = was_disabled
+
+
+def _stream(session: Session, url: str, scratch: Path, name: str) -> None:
+    """Pooch's own downloader connects anew for each file, and has no limit on size."""
     from rich.console import Console
     from rich.markup import escape
-    from rich.progress import Progress
+    from rich.progress import DownloadColumn, Progress
 
-    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-    what = next(iter(files)) if len(files) == 1 else f"{len(files)} files"
-    task, stopped = bar.add_task(f"Downloading {escape(what)}", total=len(files)), Event()
+    columns = (*Progress.get_default_columns(), DownloadColumn())
+    hidden = not sys.stderr.isatty()
+    bar = Progress(*columns, console=Console(stderr=True), transient=True, disable=hidden)
+    with session.get(url, stream=True, timeout=_TIMEOUT_SECONDS) as reply:
+        reply.raise_for_status()
+        length = reply.headers.get("Content-Length", "")
+        total = int(length) if length.isdecimal() else None
+        check_size(total or 0, url)
+        if hidden:
+            print(f"Downloading {name}", file=sys.stderr)
+        task = bar.add_task(f"Downloading {escape(name)}", total=total)
+        scratch.unlink()  # Pooch makes it for its owner alone, and colleagues share data folders
+        with bar, scratch.open("wb") as file:
+            for block in reply.iter_content(2**16):
+                file.write(block)
+                check_size(file.tell(), url)
+                bar.update(task, completed=reply.raw.tell() or file.tell())
 
-    def advance(share: float) -> None:
-        if stopped.is_set():
-            raise InterruptedError
-        bar.advance(task, share)
 
-    def fetch(name: str) -> None:
-        _save(f"{base_url}/{quote(name)}", folder / name, files[name], advance)
-
-    with bar, ThreadPoolExecutor(_AT_ONCE) as pool:
-        try:
-            list(pool.map(fetch, files))
-        finally:  # after an error or Ctrl-C, the files under way stop too
-            stopped.set()
-            pool.shutdown(cancel_futures=True)
-
-
-def _save(url: str, path: Path, sha256: str, advance: Callable[[float], None]) -> None:
-    from http.client import HTTPException
-    from urllib.request import urlopen
-
-    try:
-        with urlopen(url, timeout=_TIMEOUT_SECONDS) as reply, replacing(path) as scratch:
-            total = int(reply.headers.get("Content-Length") or 0)
-            check_size(total, url)
-            found = hashlib.sha256()
-            with scratch.open("wb") as file:
-                while block := reply.read(2**16):
-                    file.write(block)
-                    found.update(block)
-                    check_size(file.tell(), url)
-                    advance(len(block) / total if total else 0)
-                if file.tell() < total:
-                    raise OSError(f"interrupted after {file.tell()} of {total} bytes")
-            if found.hexdigest() != sha256:
-                raise DataError(
-                    f"{url} has the wrong checksum (SHA-256 {found.hexdigest()}, expected "
-                    f"{sha256}), so it was not kept; try again"
-                )
-    except (OSError, HTTPException) as error:
-        advice = f"try again, or fetch it yourself and save it as {path}"
-        raise DataError(f"cannot download {url} ({error}); {advice}") from error
+def _wrong_checksum(what: str, expected: str | None) -> DataError:
+    return DataError(
+        f"{what} has the wrong checksum (not SHA-256 {expected}), so it was not kept; try again"
+    )

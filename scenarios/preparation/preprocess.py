@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import check_size, quietly
-from cl_eeg.scenarios.options import Options, listed
+from cl_eeg.scenarios.options import Options, listed, setting
 from cl_eeg.scenarios.trials import Trials
 
 Signal = NDArray[np.floating[Any]]
@@ -20,40 +20,33 @@ _BATCH = 64  # trials held in double precision at once
 
 @dataclass(frozen=True, kw_only=True)
 class Preprocess(Options):
-    """The steps, in the order of the fields. ``configs/preprocess/default.yaml`` explains them."""
+    """The steps, in the order of the fields. None leaves a step out."""
 
     section: ClassVar[str] = "preprocess"
 
-    reference: str | Sequence[str] | None = None
-    channels: Sequence[str] | None = None
-    notch: float | None = None
-    highpass: float | None = None
-    lowpass: float | None = None
-    resample: float | None = None
-    tmin: float | None = None
-    tmax: float | None = None
-    window: float | None = None
-    step: float | None = None
-    demean: bool = True
-    reject: float | None = None
-    reject_flat: bool = False
+    reference: Literal["average"] | Sequence[str] | None = setting(
+        None, "average, or the channels whose mean is subtracted"
+    )
+    channels: Sequence[str] | None = setting(None, "channels to keep, in this order")
+    notch: float | None = setting(None, "mains frequency to remove, in Hz", above=0)
+    highpass: float | None = setting(None, "lower edge of the pass band, in Hz", above=0)
+    lowpass: float | None = setting(None, "upper edge of the pass band, in Hz", above=0)
+    resample: float | None = setting(None, "new sampling rate, in Hz", above=0)
+    tmin: float | None = setting(None, "crop from this many seconds into the trial", least=0)
+    tmax: float | None = setting(None, "crop up to this many seconds into the trial", above=0)
+    window: float | None = setting(
+        None, "cut each trial into windows of this many seconds, in one group", above=0
+    )
+    step: float | None = setting(
+        None, "seconds between windows' starts; null is no overlap", above=0
+    )
+    demean: bool = setting(True, "remove each channel's mean; off for precomputed features")
+    reject: float | None = setting(
+        None, "drop a trial whose peak exceeds this many of its robust standard deviations", least=1
+    )
+    reject_flat: bool = setting(False, "drop a trial that has a constant channel")
 
-    def __post_init__(self) -> None:
-        names = isinstance(self.reference, list | tuple) and len(self.reference) > 0
-        self._need(
-            "reference",
-            names or self.reference in (None, "average"),
-            "average, a list of channels such as [T7,T8], or null",
-        )
-        self._optional_list("channels")
-        self._optional_positive(
-            "notch", "highpass", "lowpass", "resample", "tmax", "window", "step"
-        )
-        self._flags("demean", "reject_flat")
-        if self.tmin is not None:
-            self._number("tmin", 0)
-        if self.reject is not None:
-            self._number("reject", 1)
+    def _check(self) -> None:
         if self.highpass and self.lowpass:
             self._need("lowpass", self.lowpass > self.highpass, "above preprocess.highpass")
         if self.tmin and self.tmax:
@@ -64,8 +57,8 @@ class Preprocess(Options):
         """Raise if any step is on. Each needs a signal, and would spoil precomputed features."""
         if steps := [k for k, v in vars(self).items() if v is not None and v is not False]:
             raise DataError(
-                f"{listed(f'preprocess.{step}' for step in steps)} needs a signal, but the trials "
-                "are precomputed features; leave the setting out"
+                f"preprocess.{steps[0]} needs a signal, but the trials are precomputed features; "
+                "leave the setting out"
             )
 
     def apply(self, trials: Trials) -> Trials:

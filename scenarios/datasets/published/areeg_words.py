@@ -16,6 +16,7 @@ from cl_eeg.scenarios.cutting.assembly import assemble
 from cl_eeg.scenarios.datasets.base import BLOCKED, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import Published, walk
 from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.options import setting
 from cl_eeg.scenarios.parsing.tables import clean
 from cl_eeg.scenarios.readers.by_suffix import open_published
 from cl_eeg.scenarios.recordings.piece import Piece
@@ -33,23 +34,29 @@ class AreegWords(Published):
     name = "areeg_words"
     origin = "the per-word folders of CSV files from doi.org/10.17632/7m472ykkx7.1"
     card = Card(
-        summary="imagined Arabic words; 14 channels, 128 Hz, ten 1 s windows per word",
+        summary="imagined Arabic words",
         modality=SPEECH,
+        trial="14 channels, 128 Hz, 1 s",
         classes="16",
         subjects="22",
         cue_order="one recording per class",
         licence="not checked; see the owners' page",
         citation="ArEEG_Words, arXiv:2411.18888, doi:10.17632/7m472ykkx7.1",
         tried_on="real files (8 participants, from a third party's copy)",
+        remarks="The first 10 s of a word's one recording are cut into trials, which are not "
+        "independent. A word recorded twice keeps its last take, and some participants "
+        "lack a word. Participants are told apart by a name in each file's title, which "
+        "is never shown or stored. The original's layout was not checked.",
     )
     added = ("subject_names",)
 
-    window: float = 1
-    subject_names: str = "numbers"
-
-    def _check(self) -> None:
-        self._number("window", 0.1, SECONDS)
-        self._choice("subject_names", ("numbers", "content"))
+    window: float = setting(1, "seconds in a trial", least=0.1, most=SECONDS)
+    subject_names: str = setting(
+        "numbers",
+        "numbers: by first recording among those present; "
+        "content: a digest of its first samples, the same in any copy",
+        choices=("numbers", "content"),
+    )
 
     def _find(self) -> dict[str, list[Path]]:
         """Each participant's last recording of each word, in order of time."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import fnmatch
 import os
 import re
 import stat
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -15,7 +16,7 @@ from typing import Any, ClassVar
 from cl_eeg.common import natural
 from cl_eeg.scenarios.cache import cache_folder
 from cl_eeg.scenarios.datasets.base import Dataset
-from cl_eeg.scenarios.downloads.download import download
+from cl_eeg.scenarios.downloads.download import GitHub
 from cl_eeg.scenarios.errors import DataError
 
 # Marks a folder as ours to fill, so that a partial download does not pass for a chosen subset.
@@ -44,10 +45,10 @@ def walk(folder: Path, pattern: str) -> Iterator[tuple[re.Match[str], Path]]:
             for name in sorted(folders)
             if not name.startswith(".") and os.path.realpath(Path(parent, name)) not in visited
         ]
+        here = Path(parent)
         for name in sorted(names):
-            path = Path(parent, name)
-            if not name.startswith(".") and (found := ending.search(path.as_posix())):
-                yield found, path
+            if not name.startswith(".") and (found := ending.search(f"{here.as_posix()}/{name}")):
+                yield found, here / name
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +57,8 @@ class Published(Dataset):
 
     #: Completes "put ... in FOLDER".
     origin: ClassVar[str]
+    #: Where it is downloaded from. ``NAME.sha256``, beside its module, then lists the files.
+    github: ClassVar[GitHub | None] = None
 
     @property
     def folder(self) -> Path:
@@ -70,6 +73,13 @@ class Published(Dataset):
             if writable or (base / self.name).exists():
                 return base / self.name
         return cache_folder() / "data" / self.name
+
+    @property
+    def download(self) -> str:
+        """How its files are got, for the docs' table."""
+        if self.github:
+            return "with checksums"
+        return "through MOABB" if self._downloadable() else "by hand"
 
     def whereabouts(self) -> str:
         """A line on what is on disk, and else on how to get it."""
@@ -132,6 +142,16 @@ class Published(Dataset):
 
     def _fetch(self, subject: str) -> None:
         """Download whatever is missing of this subject."""
+        folder, known = self.folder, checksums(self.name)
+        needed = fnmatch.filter(known, self._files_to_fetch(subject))
+        missing = {name: known[name] for name in needed if not (folder / name).exists()}
+        if missing and self.github:
+            self._claim()
+            self.github.download(missing, folder)
+
+    def _files_to_fetch(self, subject: str) -> str:
+        """A pattern, as in a shell, of the published files to get when this subject is needed."""
+        return "*"
 
     def _ours(self) -> bool:
         folder = self.folder
@@ -147,13 +167,6 @@ class Published(Dataset):
             (self.folder / _MARKER).touch()
         except OSError as error:
             raise DataError(f"cannot download into {self.folder}: {error.strerror}") from error
-
-    def _download(self, base_url: str, files: Mapping[str, str]) -> None:
-        """Fetch each ``base_url/name`` that the folder lacks. ``files`` has their SHA-256."""
-        folder = self.folder
-        if missing := {name: files[name] for name in files if not (folder / name).exists()}:
-            self._claim()
-            download(base_url, missing, folder)
 
 
 def checksums(dataset: str) -> dict[str, str]:

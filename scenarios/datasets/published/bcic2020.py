@@ -14,6 +14,7 @@ from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import Published, walk
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import check_size, reading
+from cl_eeg.scenarios.options import setting
 from cl_eeg.scenarios.parsing.matlab import read_mat
 from cl_eeg.scenarios.trials import Trials
 
@@ -35,20 +36,20 @@ class Bcic2020(Published):
     name = "bcic2020"
     origin = "track 3's Training set, Validation set and Test set folders from osf.io/pq7vb"
     card = Card(
-        summary="imagined English phrases; 64 channels, 256 Hz, 2 s; leaks across any split",
+        summary="imagined English phrases",
         modality=SPEECH,
+        trial="64 channels, 256 Hz, 2 s",
         classes="5",
         subjects="15",
         cue_order="shuffled by the owners",
         licence="CC BY 4.0",
         citation="2020 International BCI Competition, track 3, osf.io/pq7vb",
         tried_on=BUILT,
+        remarks="Four trials follow each cue and the files do not say which, so every split "
+        "leaks. The test set needs `Track3_Answer Sheet_Test.xlsx`.",
     )
 
-    parts: Sequence[str] = tuple(FIRST_IDS)
-
-    def _check(self) -> None:
-        self._some_of("parts", FIRST_IDS)
+    parts: Sequence[str] = setting(tuple(FIRST_IDS), "the owners' sets to pool", choices=FIRST_IDS)
 
     def _signals(self, part: str) -> dict[str, list[Path]]:
         return self._by_number(rf"{part}[ _]set/Data_Sample(\d+)\.mat")

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
+from cl_eeg.scenarios.datasets.published._through_moabb import ThroughMoabb
 from cl_eeg.scenarios.datasets.published.base import numbered
-from cl_eeg.scenarios.datasets.published.moabb_download import ThroughMoabb
 from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.options import setting
 from cl_eeg.scenarios.parsing.matlab import read_mat
 from cl_eeg.scenarios.trials import Trials
 
@@ -31,24 +32,22 @@ class Coretto2017(ThroughMoabb):
     name = "coretto2017"
     origin = "the SNN_EEG.mat files, or the unpacked SNN.zip of zenodo.org/records/19502780"
     card = Card(
-        summary="imagined Spanish words and vowels; 6 channels, 1024 Hz, 4 s",
+        summary="imagined Spanish words and vowels",
         modality=SPEECH,
+        trial="6 channels, 1024 Hz, 4 s",
         classes="6 words, 5 vowels",
         subjects="15",
         cue_order="mixed, in blocks of words or vowels",
         licence="open; terms not stated",
         citation="Pressel Coretto, Gareis and Rufiner 2017, Proc. SPIE, doi:10.1117/12.2255697",
         tried_on=BUILT,
+        remarks="Row order is taken as recording order. MOABB drops the last second and the blink "
+        "trials; both are kept here.",
     )
 
-    subset: str = "words"
-    mode: str = "imagined"
-    drop_blinks: bool = False
-
-    def _check(self) -> None:
-        self._choice("subset", SUBSETS)
-        self._choice("mode", MODES)
-        self._flags("drop_blinks")
+    subset: str = setting("words", "which classes to read", choices=SUBSETS)
+    mode: str = setting("imagined", "how they were spoken", choices=MODES)
+    drop_blinks: bool = setting(False, "leave out the trials that the owners flagged")
 
     @property
     def _moabb_folder(self) -> str:

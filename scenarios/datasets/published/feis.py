@@ -13,7 +13,7 @@ from cl_eeg.scenarios.datasets.published.base import Published
 from cl_eeg.scenarios.downloads.archives import read_members
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import reading
-from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.options import listed, setting
 from cl_eeg.scenarios.trials import Trials
 
 CHANNELS = ("F3", "FC5", "AF3", "F7", "T7", "P7", "O1", "O2", "P8", "T8", "F8", "AF4", "FC6", "F4")
@@ -31,21 +31,23 @@ class Feis(Published):
     name = "feis"
     origin = "the numbered folders of github.com/scottwellington/FEIS (doi:10.5281/zenodo.3369178)"
     card = Card(
-        summary="imagined English phonemes; 14 channels, 256 Hz, 5 s",
+        summary="imagined English phonemes",
         modality=SPEECH,
+        trial="14 channels, 256 Hz, 5 s",
         classes="16",
         subjects="21",
         cue_order="ten rounds, the same for everyone",
         licence="ODC-BY 1.0",
         citation="Wellington and Clayton 2019, doi:10.5281/zenodo.3369178",
         tried_on=f"fixation: real files (subjects 1-6); thinking: {BUILT}",
+        remarks="The two Chinese folders are left out. The fixation is a negative control: real "
+        "EEG on which a sound method scores at chance.",
     )
     added = ("phase",)
 
-    phase: str = "thinking"
-
-    def _check(self) -> None:
-        self._choice("phase", PHASES)
+    phase: str = setting(
+        "thinking", "thinking: 5 s of imagery; fixation: the second before it", choices=PHASES
+    )
 
     def _find(self) -> dict[str, list[Path]]:
         stem, _ = PHASES[self.phase]

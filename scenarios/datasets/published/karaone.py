@@ -13,6 +13,7 @@ from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
 from cl_eeg.scenarios.datasets.published.base import Published, walk
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import reading
+from cl_eeg.scenarios.options import setting
 from cl_eeg.scenarios.parsing.companions import files_of
 from cl_eeg.scenarios.parsing.matlab import read_mat
 from cl_eeg.scenarios.readers.by_suffix import open_published
@@ -31,22 +32,21 @@ class KaraOne(Published):
     name = "karaone"
     origin = "the unpacked archives of www.cs.toronto.edu/~complingweb/data/karaOne"
     card = Card(
-        summary="imagined English phonemes and words; 62 channels, 1000 Hz, about 5 s",
+        summary="imagined English phonemes and words",
         modality=SPEECH,
+        trial="62 channels, 1000 Hz, 4.5 s",
         classes="11",
         subjects="14",
         cue_order="kept as recorded",
         licence="academic, non-profit use (not checked)",
         citation="Zhao and Rudzicz 2015, ICASSP; www.cs.toronto.edu/~complingweb/data/karaOne",
         tried_on=BUILT,
+        remarks="Unpack each person's archive first. Subjects are `MM05`, `P02` and so on. The "
+        "`.cnt` recording is read, or else the `.set`. Imagery periods vary in length.",
     )
 
-    duration: float = 4.5
-    fit: str = "drop"
-
-    def _check(self) -> None:
-        self._number("duration", 0.1, 60)
-        self._choice("fit", FITS)
+    duration: float = setting(4.5, "seconds kept of each imagery period", least=0.1, most=60)
+    fit: str = setting("drop", "what becomes of shorter periods; crop refuses them", choices=FITS)
 
     def _find(self) -> dict[str, list[Path]]:
         found = {}

@@ -17,16 +17,13 @@ from numpy.typing import NDArray
 
 from cl_eeg.notes import Modality
 from cl_eeg.scenarios.datasets.base import Card
-from cl_eeg.scenarios.datasets.published.base import Published, checksums, dated, walk
+from cl_eeg.scenarios.datasets.published.base import Published, dated, walk
+from cl_eeg.scenarios.downloads.download import GitHub
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import reading
 from cl_eeg.scenarios.parsing.numpy_files import read_npy
 from cl_eeg.scenarios.trials import Trials
 
-URL = (
-    "https://raw.githubusercontent.com/solderneer/nexus-silent-speech/"
-    "ff02b003bb79507be8dae6577c78ded4582898d0/datasets/electrode-brace/30x10"
-)
 SFREQ, SAMPLES, CHANNELS = 250, 1500, 8
 MAINS_HZ, NOTCH_QUALITY = (50, 100), 30
 
@@ -44,15 +41,25 @@ class Nexus(Published):
 
     name = "nexus"
     origin = "datasets/electrode-brace/30x10 of github.com/solderneer/nexus-silent-speech"
+    github = GitHub(
+        "solderneer/nexus-silent-speech",
+        "ff02b003bb79507be8dae6577c78ded4582898d0",
+        "datasets/electrode-brace/30x10",
+    )
     card = Card(
-        summary="EMG, not EEG: silently spoken English words; 8 channels, 250 Hz, 6 s",
+        summary="silently spoken English words",
         modality=Modality("EMG", "speech"),
+        trial="8 channels, 250 Hz, 6 s",
         classes="30",
         subjects="1, in four sessions on two days",
         cue_order="random",
         licence="none stated",
         citation="a UCL dissertation, github.com/solderneer/nexus-silent-speech",
         tried_on="real files",
+        remarks="The sessions `2023-10-23_0` and `2023-10-25_1` to `_3` have 301, 87, 52 and 82 "
+        "trials; the last two lack three words and one. A file's first row is not signal. "
+        "Hum is notched out at 50 and 100 Hz. An id that stands twice is left out. The "
+        "speaker's name is never shown or stored.",
     )
 
     def _find(self) -> dict[str, list[Path]]:
@@ -63,9 +70,6 @@ class Nexus(Published):
 
     def _downloadable(self) -> list[str]:
         return ["1"]
-
-    def _fetch(self, subject: str) -> None:
-        self._download(URL, checksums(self.name))
 
     def _read(self, subject: str) -> Trials:
         table, *files = self.sources(subject)

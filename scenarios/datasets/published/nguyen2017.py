@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
+from cl_eeg.scenarios.datasets.published._through_moabb import ThroughMoabb
 from cl_eeg.scenarios.datasets.published.base import numbered, walk
-from cl_eeg.scenarios.datasets.published.moabb_download import ThroughMoabb
 from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.options import setting
 from cl_eeg.scenarios.parsing.matlab import read_mat
 from cl_eeg.scenarios.trials import Trials
 
@@ -56,22 +57,22 @@ class Nguyen2017(ThroughMoabb):
     name = "nguyen2017"
     origin = "the condition's unpacked archive from zenodo.org/records/19502794"
     card = Card(
-        summary="imagined English vowels and words; 60 channels, 256 Hz, 5 s",
+        summary="imagined English vowels and words",
         modality=SPEECH,
+        trial="60 channels, 256 Hz, 5 s",
         classes="2 or 3 per condition",
         subjects="6 or 8 per condition",
         cue_order="not in the files",
         licence="open; the authors ask for a citation",
         citation="Nguyen et al. 2017, J. Neural Eng., doi:10.1088/1741-2552/aa8235",
         tried_on=BUILT,
+        remarks="Subjects have MOABB's numbers, which are per condition, and channels its names, "
+        "as the files hold none. The four EOG channels are dropped. MOABB makes separate "
+        "trials of three overlapping windows; here they are one trial, or one group.",
     )
 
-    condition: str = "short_words"
-    windows: bool = False
-
-    def _check(self) -> None:
-        self._choice("condition", CONDITIONS)
-        self._flags("windows")
+    condition: str = setting("short_words", "which recording to read", choices=CONDITIONS)
+    windows: bool = setting(False, "cut the paper's three overlapping 2 s windows from each trial")
 
     @property
     def _layout(self) -> Condition:

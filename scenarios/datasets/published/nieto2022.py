@@ -12,16 +12,17 @@ import numpy as np
 from cl_eeg.scenarios.cutting.assembly import assemble
 from cl_eeg.scenarios.cutting.epochs import cut_epochs
 from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
-from cl_eeg.scenarios.datasets.published.base import numbered, walk
-from cl_eeg.scenarios.datasets.published.moabb_download import ThroughMoabb
-from cl_eeg.scenarios.datasets.published.nieto2022_events import (
+from cl_eeg.scenarios.datasets.published._nieto2022_events import (
     ACTION_DELAY,
     CONDITIONS,
     Cue,
     cues_from_table,
     cues_from_triggers,
 )
+from cl_eeg.scenarios.datasets.published._through_moabb import ThroughMoabb
+from cl_eeg.scenarios.datasets.published.base import numbered, walk
 from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.options import setting
 from cl_eeg.scenarios.readers.by_suffix import open_published
 from cl_eeg.scenarios.readers.mne_epochs import read_epochs
 from cl_eeg.scenarios.recordings.piece import Piece
@@ -42,24 +43,28 @@ class Nieto2022(ThroughMoabb):
     name = "nieto2022"
     origin = "the sub-NN or derivatives folders of openneuro.org/datasets/ds003626"
     card = Card(
-        summary="inner, pronounced and visualised Spanish directions; 128 channels, 1024 Hz, 2.5 s",
+        summary="inner, pronounced and visualised Spanish directions",
         modality=SPEECH,
+        trial="128 channels, 1024 Hz, 2.5 s",
         classes="4 words, or 3 conditions",
         subjects="10",
         cue_order="words mixed; conditions in runs",
         licence="CC0",
         citation="Nieto et al. 2022, Scientific Data, doi:10.1038/s41597-022-01147-2",
         tried_on=BUILT,
+        remarks="A raw trial starts at the action trigger, or else 0.5 s after the cue, and is "
+        "referenced to the earlobes; MOABB starts at 1 s, without a reference. Trials "
+        "80-119 of subject 3's first session count as visualised, as the owners report. "
+        "`events.dat` is a pickle, which is parsed and never executed.",
     )
 
-    conditions: Sequence[str] = ("inner",)
-    target: str = "word"
-    form: str = "auto"
+    conditions: Sequence[str] = setting(("inner",), "the conditions to read", choices=CONDITIONS)
+    target: str = setting("word", "what the class is", choices=("word", "condition"))
+    form: str = setting(
+        "auto", "auto takes raw files before the 256 Hz derivatives", choices=("auto", *_ENDINGS)
+    )
 
     def _check(self) -> None:
-        self._some_of("conditions", CONDITIONS)
-        self._choice("target", ("word", "condition"))
-        self._choice("form", ("auto", *_ENDINGS))
         enough = self.target == "word" or len(set(self.conditions)) > 1
         self._need("conditions", enough, "two or more, such as [inner,visualized], to tell apart")
 

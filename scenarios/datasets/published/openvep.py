@@ -9,15 +9,11 @@ import numpy as np
 
 from cl_eeg.scenarios.datasets.base import VISUAL, Card
 from cl_eeg.scenarios.datasets.published.base import Published, checksums
+from cl_eeg.scenarios.downloads.download import GitHub
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.parsing.numpy_files import read_npy, read_npz
 from cl_eeg.scenarios.trials import Trials
 
-URL = (
-    "https://raw.githubusercontent.com/cogs189-team3/OpenVEP/"
-    "02aa2b7ac9248ae82f161c0d81fc7a95eb2ed0ea/"
-    "data/cyton8_alternating-vep_32-class_1.2s/sub-01/ses-02"
-)
 SFREQ, TARGETS, BASELINE = 250, 32, 50
 RUN_SHAPE = (2 * TARGETS, 8, 350)
 
@@ -28,15 +24,23 @@ class OpenVep(Published):
 
     name = "openvep"
     origin = "the five runs of sub-01/ses-02 from github.com/cogs189-team3/OpenVEP"
+    github = GitHub(
+        "cogs189-team3/OpenVEP",
+        "02aa2b7ac9248ae82f161c0d81fc7a95eb2ed0ea",
+        "data/cyton8_alternating-vep_32-class_1.2s/sub-01/ses-02",
+    )
     card = Card(
-        summary="not speech: flickering targets, told apart by phase; 8 channels, 250 Hz, 1.2 s",
+        summary="a positive control: flickering targets",
         modality=VISUAL,
+        trial="8 channels, 250 Hz, 1.2 s",
         classes="32",
         subjects="1",
         cue_order="random",
         licence="MIT",
         citation="COGS 189 team 3 and Simon Fei, github.com/cogs189-team3/OpenVEP",
         tried_on="real trials, repacked; the original runs only as rebuilt from those",
+        remarks="The class is in the waveform's phase, which power features cannot see. The five "
+        "sessions are the runs of one sitting, of 64 trials each.",
     )
 
     def _find(self) -> dict[str, list[Path]]:
@@ -47,9 +51,6 @@ class OpenVep(Published):
 
     def _downloadable(self) -> list[str]:
         return ["1"]
-
-    def _fetch(self, subject: str) -> None:
-        self._download(URL, checksums(self.name))
 
     def _read(self, subject: str) -> Trials:
         files = self.sources(subject)

@@ -11,16 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.datasets.base import BLOCKED, SPEECH, Card
-from cl_eeg.scenarios.datasets.published.base import Published, checksums, numbered
+from cl_eeg.scenarios.datasets.published.base import Published, numbered
 from cl_eeg.scenarios.downloads.archives import read_members
+from cl_eeg.scenarios.downloads.download import GitHub
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import check_size, quietly, reading
 from cl_eeg.scenarios.trials import Trials
 
-URL = (
-    "https://raw.githubusercontent.com/carlos-sarmientov/DATABASE-IMAGINED-VOWELS-1/"
-    "767b6be7e865e2b79ecbda32f80358b34c17dd13"
-)
 SFREQ, CYCLES, VOWELS = 128, 25, 5
 CYCLE, REST = 7 * SFREQ, 3 * SFREQ  # inferred from evoked responses: the files have no markers
 _MAT = r"s(\d+)A([1-5])\.mat"
@@ -34,15 +31,22 @@ class Sarmiento2021(Published):
 
     name = "sarmiento2021"
     origin = "the ST<n>.rar files of github.com/carlos-sarmientov/DATABASE-IMAGINED-VOWELS-1"
+    github = GitHub(
+        "carlos-sarmientov/DATABASE-IMAGINED-VOWELS-1", "767b6be7e865e2b79ecbda32f80358b34c17dd13"
+    )
     card = Card(
-        summary="imagined Spanish vowels; 14 channels, 128 Hz, 4 s",
+        summary="imagined Spanish vowels",
         modality=SPEECH,
+        trial="14 channels, 128 Hz, 4 s",
         classes="5",
         subjects="50",
         cue_order="one block per class",
         licence="none stated",
         citation="Sarmiento et al. 2021, Sensors 21:6503, doi:10.3390/s21196503",
         tried_on="real files (subjects 1-15)",
+        remarks="The files have no markers. Evoked responses show a 7 s cycle, and we infer that "
+        "0-3 s is rest and 3-7 s imagery. Neither vowels nor electrodes are named. Blocks "
+        "are ordered by the time in each file's header.",
     )
 
     def _find(self) -> dict[str, list[Path]]:
@@ -51,9 +55,8 @@ class Sarmiento2021(Published):
     def _downloadable(self) -> list[str]:
         return numbered(50)
 
-    def _fetch(self, subject: str) -> None:
-        name = f"ST{subject}.rar"
-        self._download(URL, {name: checksums(self.name)[name]})
+    def _files_to_fetch(self, subject: str) -> str:
+        return f"ST{subject}.rar"
 
     def _read(self, subject: str) -> Trials:
         files = self.sources(subject)

@@ -13,16 +13,13 @@ from numpy.typing import NDArray
 
 from cl_eeg.notes import Modality
 from cl_eeg.scenarios.datasets.base import Card
-from cl_eeg.scenarios.datasets.published.base import Published, checksums, dated, walk
+from cl_eeg.scenarios.datasets.published.base import Published, dated, walk
+from cl_eeg.scenarios.downloads.download import GitHub
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import reading
-from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.options import listed, setting
 from cl_eeg.scenarios.trials import Trials
 
-URL = (
-    "https://raw.githubusercontent.com/CarlKho-Minerva/Somach_sEMG-Silent-Speech/"
-    "422cfb110cf341835d17fecc9281d7584126098a/data"
-)
 SFREQ, CHANNELS = 250, ("CH1", "CH2")
 #: Each study's folder, and how the folders of its sessions start.
 STUDIES = {"covert": ("covert_sessions", "session_"), "phases": ("studyB_5phase", "Phase_")}
@@ -35,23 +32,33 @@ class Somach(Published):
 
     name = "somach"
     origin = "the data folder of github.com/CarlKho-Minerva/Somach_sEMG-Silent-Speech"
+    github = GitHub(
+        "CarlKho-Minerva/Somach_sEMG-Silent-Speech",
+        "422cfb110cf341835d17fecc9281d7584126098a",
+        "data",
+    )
     card = Card(
-        summary="EMG, not EEG: silent commands; 2 channels, 250 Hz, 1 s",
+        summary="silent commands",
         modality=Modality("EMG", "speech"),
+        trial="2 channels, 250 Hz, 1 s",
         classes="6",
         subjects="1, in three sessions on two days",
         cue_order="random",
         licence="CC BY 4.0",
         citation="Carl Kho, github.com/CarlKho-Minerva/Somach_sEMG-Silent-Speech",
         tried_on="real files",
+        remarks="A trial's length gives its class away in part, so shorter trials are left out, "
+        "never padded. 1 s keeps 606 of 1,534, with `SILENCE` and `NOISE` the commonest: "
+        "379, 150 and 77 in the sessions `2026-02-24_A`, `2026-02-25_B` and `_C`. 0.8 s "
+        "keeps 1,528.",
     )
 
-    study: str = "covert"
-    duration: float = 1
-
-    def _check(self) -> None:
-        self._choice("study", STUDIES)
-        self._number("duration", 0.1, 10)
+    study: str = setting(
+        "covert",
+        "covert: three sessions on two days; phases: five ways of speaking, on one day",
+        choices=STUDIES,
+    )
+    duration: float = setting(1, "seconds kept of each trial", least=0.1, most=10)
 
     def _find(self) -> dict[str, list[Path]]:
         files = [path for _, path in walk(self.folder, f"{STUDIES[self.study][1]}[^/]+/{_TRIAL}")]
@@ -60,9 +67,8 @@ class Somach(Published):
     def _downloadable(self) -> list[str]:
         return ["1"]
 
-    def _fetch(self, subject: str) -> None:
-        folder, known = STUDIES[self.study][0], checksums(self.name)
-        self._download(URL, {name: known[name] for name in known if name.startswith(folder)})
+    def _files_to_fetch(self, subject: str) -> str:
+        return f"{STUDIES[self.study][0]}/*"
 
     def _read(self, subject: str) -> Trials:
         cues: dict[datetime, list[Path]] = {}

@@ -8,17 +8,14 @@ from pathlib import Path
 
 from cl_eeg.scenarios.cutting.assembly import assemble
 from cl_eeg.scenarios.datasets.base import VISUAL, Card
-from cl_eeg.scenarios.datasets.published.base import Published, checksums, numbered
+from cl_eeg.scenarios.datasets.published.base import Published, numbered
+from cl_eeg.scenarios.downloads.download import GitHub
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import reading
 from cl_eeg.scenarios.readers.by_suffix import open_published
 from cl_eeg.scenarios.recordings.piece import Piece
 from cl_eeg.scenarios.trials import Trials
 
-URL = (
-    "https://raw.githubusercontent.com/sylvchev/dataset-ssvep-exoskeleton/"
-    "faf331c1707135a62fcf08db6575d1553c56e196"
-)
 EVENTS = {1: "rest", 2: "13Hz", 3: "21Hz", 4: "17Hz"}
 SECONDS = 5
 _COPY_OF_SUBJECT_3 = ("7", "record-[2012.07.11-15.33.08]_raw.fif")
@@ -30,15 +27,21 @@ class SsvepExo(Published):
 
     name = "ssvep_exo"
     origin = "the subjectNN folders of github.com/sylvchev/dataset-ssvep-exoskeleton"
+    github = GitHub(
+        "sylvchev/dataset-ssvep-exoskeleton", "faf331c1707135a62fcf08db6575d1553c56e196"
+    )
     card = Card(
-        summary="not speech: steady-state visual responses; 8 channels, 256 Hz, 5 s",
+        summary="a positive control: steady flicker",
         modality=VISUAL,
+        trial="8 channels, 256 Hz, 5 s",
         classes="4",
         subjects="12 (1-4 download)",
         cue_order="rest first, then interleaved",
         licence="CC0",
         citation="Kalunga et al. 2016, Neurocomputing, doi:10.1016/j.neucom.2016.01.007",
         tried_on="real files (subjects 1-4)",
+        remarks="Subjects 1-4 have two sessions of 32 trials, minutes apart. A session of subject "
+        "3 that is also filed under subject 7 is left out there.",
     )
 
     def _find(self) -> dict[str, list[Path]]:
@@ -55,9 +58,8 @@ class SsvepExo(Published):
     def _downloadable(self) -> list[str]:
         return numbered(4)  # those whose checksums are known
 
-    def _fetch(self, subject: str) -> None:
-        folder, known = f"subject{subject:0>2}/", checksums(self.name)
-        self._download(URL, {name: known[name] for name in known if name.startswith(folder)})
+    def _files_to_fetch(self, subject: str) -> str:
+        return f"subject{subject:0>2}/*"
 
     def _read(self, subject: str) -> Trials:
         note = "Rest trials open each session, so that class is confounded with time."

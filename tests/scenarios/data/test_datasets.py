@@ -1,5 +1,7 @@
 """What all datasets share, the simulation, and the ``datasets`` command."""
 
+import runpy
+
 import numpy as np
 import pytest
 from scipy.signal import welch
@@ -10,27 +12,30 @@ from sklearn.preprocessing import StandardScaler
 
 from cl_eeg.cli import main
 from cl_eeg.scenarios.datasets import NAMES, dataset_class, open_dataset
-from cl_eeg.scenarios.preparation.preprocess import Preprocess
-from cl_eeg.settings.compose import compose, options
+from cl_eeg.scenarios.options import settings_of
 from tests.scenarios.data.planting import coded, read, refused
+from tests.support import ROOT
 
-REQUIRED = {"files": {"path": "/data/a.csv"}, "moabb": {"moabb_name": "Kalunga2016"}}
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_set_is_found_and_explains_its_settings(name):
+    kind = dataset_class(name)
+    assert kind.name == name
+    assert [key for key, declared in settings_of(kind).items() if not declared.help] == []
 
 
-@pytest.mark.parametrize("name", options("dataset"))
-def test_configs_hold_every_setting_with_its_default(name):
-    settings, required = compose([f"dataset={name}"]), REQUIRED.get(name, {})
-    assert {"name": name, **dataset_class(name)(**required).as_json()} == settings[
-        "dataset"
-    ] | required
-    assert settings["preprocess"] == Preprocess().as_json()
+def test_the_docs_tables_are_current():
+    """If not, run benchmarks/dataset_tables.py."""
+    script = runpy.run_path(str(ROOT / "benchmarks/dataset_tables.py"))
+    page = script["PAGE"].read_text(encoding="utf-8")
+    assert page == script["with_fresh_tables"](page)
 
 
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"name": "simulate"}, "unknown dataset 'simulate'; choose from simulated"),
-        ({"name": "simulated", "efect": 1}, "dataset.efect; choose from"),
+        ({"name": "simulate"}, "unknown dataset 'simulate'. Did you mean simulated"),
+        ({"name": "simulated", "efect": 1}, "Did you mean dataset.effect"),
         ({"name": "simulated", "n_classes": 2.5}, "n_classes must be a whole number from 2"),
         ({"name": "simulated", "trials_per_class": 10**9}, "the limit is 16 GiB"),
         ({"name": "simulated", "classes": ["up"]}, "no class 'up'; choose from word_1"),
@@ -119,7 +124,9 @@ def test_the_list_names_every_set(capsys):
     assert main(["datasets"]) == 0
     text = capsys.readouterr().out
     assert all(f"{name}: " in text for name in NAMES)
-    assert text.count("on disk    no") == text.count("  citation ") - 1 == 14  # not moabb's
+    assert (
+        text.count("on disk    no") == text.count("  citation ") - 1 == len(NAMES) - 3
+    )  # not moabb's
 
 
 def test_the_summary_shows_labels_as_text(tmp_path, capsys):

@@ -90,12 +90,12 @@ def test_no_trial_affects_another():
 @pytest.mark.parametrize(
     ("steps", "message"),
     [
-        ({"lowpas": 3}, "unknown setting preprocess.lowpas; choose from"),
+        ({"lowpas": 3}, "Did you mean preprocess.lowpass"),
         ({"lowpass": 128}, "below half the sampling rate, 128 Hz"),
         ({"lowpass": 4, "highpass": 8}, "above preprocess.highpass"),
-        ({"notch": "on"}, "notch must be above 0"),
+        ({"notch": "on"}, "notch must be a number above 0"),
         ({"channels": ["Cz"]}, "no channel 'Cz'; choose from ch1"),
-        ({"reference": "mean"}, "average, a list"),
+        ({"reference": "mean"}, "average, or a list"),
         ({"tmax": 3}, "within the trial's 2 s"),
         ({"tmin": 2}, "tmin must be a time that leaves"),
         ({"window": 3}, "window must be from two samples"),

@@ -17,9 +17,8 @@ import pytest
 
 from cl_eeg.cli import main
 from cl_eeg.scenarios.datasets import open_dataset
-from cl_eeg.scenarios.datasets.published import feis, openvep
+from cl_eeg.scenarios.datasets.published import base, feis
 from cl_eeg.scenarios.downloads.archives import read_members
-from cl_eeg.scenarios.downloads.download import download
 from tests.scenarios.data import planting as plant
 from tests.scenarios.data.planting import coded, ramp, read, refused, same
 
@@ -221,6 +220,8 @@ def test_sets_without_a_download_say_what_to_fetch_and_where(name):
         ("openvep", "openvep.npz"),
         ("thielen2021", "thielen2021_sub-01.npz"),
         ("nexus", "metadata.csv"),
+        ("torres2016", "S1.mat"),
+        ("myodisco", "S1/day1/R_0_C_0_EMG.csv"),
         ("somach", "session_A/UP_001_20260224_081408.csv"),
     ],
 )
@@ -231,6 +232,17 @@ def test_empty_and_wrong_files_are_named(tmp_path, name, file, content, capfd):
     assert capfd.readouterr() == ("", "")
 
 
+def test_myodisco_cuts_where_the_energy_is_and_orders_by_repetition(tmp_path):
+    for number, (repetition, gesture) in enumerate([(2, 9), (10, 0), (10, 1)]):
+        rows = np.zeros((400 + number, 8), int)
+        rows[90 * number :][:200] = number + 1
+        path = plant.made(tmp_path / f"S3/day2/R_{repetition}_C_{gesture}_EMG.csv")
+        np.savetxt(path, rows, "%d", ",")
+    trials = read("myodisco", tmp_path)
+    assert trials.y[np.argsort(trials.order)].tolist() == ["z_rest", "double_tap", "extension"]
+    same(trials.X, np.ones((3, 8, 200)) * [[[1]], [[2]], [[3]]])
+
+
 def test_a_missing_folder_is_an_error_not_a_download(tmp_path):
     with refused("nowhere does not exist"):
         read("sarmiento2021", tmp_path / "nowhere")
@@ -238,39 +250,21 @@ def test_a_missing_folder_is_an_error_not_a_download(tmp_path):
 
 def test_openvep_downloads_once_and_resumes(tmp_path, server, monkeypatch):
     runs = coded(320, 8, 350).reshape(5, 64, 8, 350)
-    for name, run in zip(openvep.checksums("openvep"), runs, strict=True):
+    for name, run in zip(base.checksums("openvep"), runs, strict=True):
         np.save(tmp_path / name, run)
         server.files[name] = (tmp_path / name).read_bytes()
     sums = {name: hashlib.sha256(body).hexdigest() for name, body in server.files.items()}
-    monkeypatch.setattr(openvep, "URL", server.url)
     with refused("wrong checksum"):  # these are not the published files
         read("openvep")
-    monkeypatch.setattr(openvep, "checksums", lambda _: sums)
+    monkeypatch.setattr(base, "checksums", lambda _: sums)
     server.cut = {list(sums)[2]}
-    with refused("interrupted after"):
+    with refused("cannot download"):
         read("openvep")
     server.cut, server.asked = set(), []
     trials = read("openvep")
-    assert {list(sums)[2]} <= set(server.asked) <= set(list(sums)[2:])
+    assert server.asked == list(sums)[2:]
     same(trials.X[65], runs[1, 1, :, 50:])
     assert trials.y[:3].tolist() == ["target24", "target07", "target20"]
-
-
-@pytest.mark.parametrize(
-    ("change", "message"),
-    [
-        ({"cut": {"file"}}, "interrupted after 500 of 1000 bytes"),
-        ({"files": {"file": b"other"}}, "wrong checksum"),
-        ({"files": {}}, "404.* save it as"),
-        ({"claimed": 2**40}, "the limit is 16 GiB"),
-    ],
-)
-def test_a_failed_download_leaves_nothing(tmp_path, server, change, message):
-    server.files = {"file": bytes(1000)}
-    vars(server).update(change)
-    with refused(message):
-        download(server.url, {"file": hashlib.sha256(bytes(1000)).hexdigest()}, tmp_path)
-    assert not list(tmp_path.iterdir())
 
 
 def test_archives_are_read_in_memory_and_within_the_limit(tmp_path):

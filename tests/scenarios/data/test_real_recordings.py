@@ -2,24 +2,20 @@
 
 import csv
 import hashlib
+import json
 import shutil
 from itertools import groupby
 
 import numpy as np
 import pytest
+from scipy.io import loadmat
 from scipy.signal import butter, sosfiltfilt, welch
+from scipy.stats import spearmanr
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
+import cl_eeg
 from cl_eeg.cli import main
-from cl_eeg.scenarios.datasets import open_dataset
-from cl_eeg.scenarios.datasets.published import (
-    nexus,
-    openvep,
-    sarmiento2021,
-    somach,
-    ssvep_exo,
-    thielen2021,
-)
+from cl_eeg.scenarios.datasets import dataset_class, open_dataset
 from cl_eeg.scenarios.datasets.published.base import checksums
 from cl_eeg.scenarios.downloads.archives import read_members
 from cl_eeg.scenarios.preparation.preprocess import Preprocess
@@ -44,11 +40,11 @@ def score(trials, signal):
     return model.fit(features[~test], trials.y[~test]).score(features[test], trials.y[test])
 
 
-def serve(module, folder, server, monkeypatch, pattern="**/*.*"):
+def serve(folder, server, pattern="**/*.*"):
     """Stand in for the owners' host."""
     files = folder.glob(pattern)
     server.files = {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
-    monkeypatch.setattr(module, "URL", server.url)
+    server.folder = dataset_class(folder.name).github.folder
 
 
 def sessions(trials):
@@ -58,10 +54,9 @@ def sessions(trials):
     return [(name, len(list(rows))) for name, rows in groupby(in_time)]
 
 
-def test_sarmiento_downloads_and_reads_alike_unpacked(real_data, tmp_path, server, monkeypatch):
+def test_sarmiento_downloads_and_reads_alike_unpacked(real_data, tmp_path, server):
     archive = real_data / "sarmiento2021/ST1.rar"
     server.files["ST1.rar"] = archive.read_bytes()
-    monkeypatch.setattr(sarmiento2021, "URL", server.url)
     trials = read("sarmiento2021")
     assert trials.X.shape == (125, 14, 512)
     same(trials.rest[25, :2, :2], [[4242.56, 4248.72], [4150.26, 4153.85]])
@@ -104,8 +99,8 @@ def test_areeg_participants_and_no_names(real_data, monkeypatch, capsys, tmp_pat
     assert by_content.sources("s10d262") == files["7"]  # protocols hold these names
 
 
-def test_ssvep_downloads_and_decodes(real_data, server, monkeypatch):
-    serve(ssvep_exo, real_data / "ssvep_exo", server, monkeypatch, "subject02/*")
+def test_ssvep_downloads_and_decodes(real_data, server):
+    serve(real_data / "ssvep_exo", server, "subject02/*")
     trials = read("ssvep_exo", subject=2)
     assert trials.X.shape == (64, 8, 1280)
     assert sessions(trials) == [("1", 32), ("2", 32)]
@@ -118,7 +113,7 @@ def test_ssvep_downloads_and_decodes(real_data, server, monkeypatch):
 def test_openvep_forms_agree(real_data, tmp_path):
     packed = real_data / "openvep/openvep.npz"
     stored = read("files", packed)
-    for name, run in zip(openvep.checksums("openvep"), np.split(stored.X, 5), strict=True):
+    for name, run in zip(checksums("openvep"), np.split(stored.X, 5), strict=True):
         np.save(tmp_path / name, run.astype(float))
     for trials in (read("openvep", packed.parent), read("openvep", tmp_path)):
         same(np.concatenate([trials.rest, trials.X], axis=-1), stored.X)
@@ -126,8 +121,8 @@ def test_openvep_forms_agree(real_data, tmp_path):
             assert getattr(trials, key).tolist() == getattr(stored, key).tolist()
 
 
-def test_thielen_downloads_and_its_labels_are_the_codes(real_data, server, monkeypatch):
-    serve(thielen2021, real_data / "thielen2021", server, monkeypatch)
+def test_thielen_downloads_and_its_labels_are_the_codes(real_data, server):
+    serve(real_data / "thielen2021", server)
     trials, whole = read("thielen2021", subject=2), read("thielen2021", subject=2, duration=10.5)
     assert server.asked == ["thielen2021_sub-02.npz"]
     assert (trials.X.shape, trials.sfreq) == ((100, 8, 504), 240)
@@ -140,8 +135,8 @@ def test_thielen_downloads_and_its_labels_are_the_codes(real_data, server, monke
     assert cycles.group.tolist() == np.repeat(range(100), 5).tolist()
 
 
-def test_nexus_downloads_without_its_traps(real_data, server, monkeypatch):
-    serve(nexus, real_data / "nexus", server, monkeypatch)
+def test_nexus_downloads_without_its_traps(real_data, server):
+    serve(real_data / "nexus", server)
     trials = read("nexus")
     assert (trials.X.shape, len(trials.classes)) == ((522, 8, 1500), 30)  # 524 rows, one id twice
     days = ["2023-10-23_0", "2023-10-25_1", "2023-10-25_2", "2023-10-25_3"]
@@ -153,10 +148,10 @@ def test_nexus_downloads_without_its_traps(real_data, server, monkeypatch):
     assert after[2:35] == pytest.approx(before[2:35], rel=0.05)
 
 
-def test_somach_downloads_one_study_and_drops_short_trials(real_data, server, monkeypatch):
-    serve(somach, real_data / "somach", server, monkeypatch, "covert*/*/*")
+def test_somach_downloads_one_study_and_drops_short_trials(real_data, server):
+    serve(real_data / "somach", server, "covert*/*/*")
     trials = read("somach")
-    assert (trials.X.shape, len(server.asked)) == ((606, 2, 250), 1534)
+    assert (trials.X.shape, server.asked) == ((606, 2, 250), ["archive"])
     assert sessions(trials) == [("2026-02-24_A", 379), ("2026-02-25_B", 150), ("2026-02-25_C", 77)]
     assert "928 of 1534 trials are shorter than 1 s" in trials.notes[1]
     tables = sorted(server.files, key=lambda name: name[-19:])
@@ -173,7 +168,7 @@ def test_somach_phases_follow_the_clock_not_their_numbers(real_data):
     assert [name for name, _ in sessions(trials)] == [f"2026-02-11_{name}" for name in names]
 
 
-@pytest.mark.parametrize("name", ["thielen2021", "somach"])
+@pytest.mark.parametrize("name", ["thielen2021", "somach", "torres2016"])
 def test_checksums_that_no_download_above_reaches(real_data, name):
     for file, sha256 in checksums(name).items():
         assert hashlib.sha256((real_data / name / file).read_bytes()).hexdigest() == sha256
@@ -187,3 +182,42 @@ def test_feis_fixation_is_real_eeg_at_chance(real_data):
     same(trials.X[0, :2, :2], [[4246.41, 4247.82], [4212.69, 4211.92]])
     assert "negative control" in trials.notes[1]
     assert score(trials, trials.X) < 0.2  # of 32 test trials; chance is 0.06
+
+
+def test_torres_downloads_and_keeps_every_trial_that_is_not_empty(real_data, server):
+    serve(real_data / "torres2016", server, "S3.mat")
+    assert (read("torres2016", subject=3).X.shape, server.asked) == ((132, 70, 1), ["S3.mat"])
+    dataset = open_dataset({"name": "torres2016", "path": real_data / "torres2016"})
+    subjects = [dataset.read(subject) for subject in dataset.subjects()]
+    assert (len(subjects), sum(map(len, subjects))) == (27, 4009)
+    warned = [one.subject for one in subjects if any(n.kind == "warning" for n in one.notes)]
+    assert warned == ["25"]
+    ties = []
+    for trials in subjects[6:12]:  # spaced or repeated windows make this 0.5
+        blocks = loadmat(dataset.folder / f"S{trials.subject}.mat", simplify_cells=True)["Dataset"]
+        lengths = [len(trial["Instance"]) for block in blocks for trial in block["Word"]]
+        ties.append(spearmanr(np.abs(np.diff(trials.X)).mean(axis=(1, 2)), lengths)[0])
+    assert abs(np.mean(ties)) < 0.15
+
+
+def test_torres_audits_as_confounded(real_data, tmp_path):
+    data = {"name": "torres2016", "path": real_data / "torres2016"}
+    audit = cl_eeg.audit(dataset=data, subjects=[1, 3, 25], out=tmp_path)
+    checks = {check["name"]: check for check in audit["checks"]}
+    assert audit["verdict"] == "confounded"
+    assert checks["order"]["values"]["flagged"] == ["1", "3", "25"]
+    assert checks["overlap"]["values"]["trials"] == {"25": 60}
+    assert checks["marker"]["status"] == "passed"
+    assert checks["decodable"]["values"]["accuracy"] > 0.5
+
+
+def test_myodisco_comes_in_one_archive_and_passes_the_audit(real_data, server, tmp_path):
+    serve(real_data / "myodisco", server)
+    trials = read("myodisco", subject=7)
+    assert (trials.X.shape, server.asked) == ((398, 8, 200), ["archive"])  # one file, on both days
+    assert sessions(trials) == [("day1", 199), ("day2", 199)]
+    names = json.loads((real_data / "myodisco/S7/day1/metadata.json").read_text())
+    assert trials.y[:10].tolist() == [cue["class_name"] for cue in list(names.values())[3:13]]
+    audit = cl_eeg.audit(dataset="myodisco", subjects=[4, 7], out=tmp_path)
+    decodable = audit["checks"][-1]["values"]["accuracy"]
+    assert (audit["verdict"], decodable > 0.8, server.asked) == ("passed", True, ["archive"])

@@ -11,7 +11,7 @@ import pytest
 
 from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.datasets.published import aguilera2025, nguyen2017
-from cl_eeg.scenarios.datasets.published.moabb_download import moabb_datasets
+from cl_eeg.scenarios.datasets.published._through_moabb import moabb_datasets
 from cl_eeg.scenarios.experiences.splits import make_splits
 from cl_eeg.scenarios.preparation.prepared import prepare
 from tests.scenarios.data import planting as plant
@@ -27,7 +27,7 @@ def moabb(tmp_path):
         return datasets
 
 
-def their_raw(root, name, session, **options):
+def moabb_raw(root, name, session, **options):
     """What MOABB's own loader makes of the same files."""
     with moabb_datasets(root, "MOABB's loader") as datasets:
         return getattr(datasets, name)(**options).get_data([1])[1][session]["0"]
@@ -66,8 +66,8 @@ def test_coretto_agrees_with_moabb_on_a_planted_file(tmp_path, monkeypatch, moab
     monkeypatch.setenv("MNE_DATA", str(tmp_path))
     ours = read("moabb", moabb_name="Pressel2016")
     same(ours.X, signal[:11])
-    theirs = their_raw(tmp_path, "Pressel2016", "0")
-    assert [d for d in theirs.annotations.description if "BAD" not in d] == ours.y.tolist()
+    loaded = moabb_raw(tmp_path, "Pressel2016", "0")
+    assert [d for d in loaded.annotations.description if "BAD" not in d] == ours.y.tolist()
 
 
 def test_moabb_downloads_whole_or_not_at_all(tmp_path, monkeypatch, server, moabb, capfd):
@@ -80,12 +80,13 @@ def test_moabb_downloads_whole_or_not_at_all(tmp_path, monkeypatch, server, moab
         with refused("cannot download coretto2017 .*zenodo"):
             dataset.read("2")
         assert [path.name for path in dataset.folder.iterdir()] == [".downloaded-by-cl-eeg"]
-    server.files = {"S02.zip": archive}
+    capfd.readouterr()
+    server.files, server.faults = {"S02.zip": archive}, [(429, {"Retry-After": "7"})] * 2
     same(dataset.read("2").X, signal[:6])
     server.files = {}
     assert len(dataset.read("2")) == 6
     assert len(dataset.subjects()) == 15
-    assert capfd.readouterr() == ("", "")
+    assert (server.waited[-1], capfd.readouterr().out) == (7, "")
 
 
 def test_a_downloaded_archive_cannot_write_outside_its_folder(tmp_path, monkeypatch, server, moabb):
@@ -151,9 +152,9 @@ def test_nguyen_agrees_with_moabb(tmp_path, monkeypatch, server, moabb):
     server.files["Long_words.zip"] = zipped("sub-01.mat", planted)
     monkeypatch.setattr(moabb.nguyen2017, "_ZENODO_BASE", server.url)
     ours = read("nguyen2017", condition="long_words", windows=True)
-    theirs = their_raw(tmp_path, "Nguyen2017_L", "0").pick("eeg")
-    assert list(theirs.annotations.description) == ours.y.tolist()
-    assert tuple(theirs.ch_names) == ours.ch_names
+    loaded = moabb_raw(tmp_path, "Nguyen2017_L", "0").pick("eeg")
+    assert list(loaded.annotations.description) == ours.y.tolist()
+    assert tuple(loaded.ch_names) == ours.ch_names
 
 
 def nieto_raw(path, triggers, seconds, sfreq=1024):
@@ -192,8 +193,8 @@ def test_nieto_through_moabb_starts_half_a_second_earlier(tmp_path, monkeypatch,
     ours = read("nieto2022")
     assert (ours.session.tolist(), ours.order.tolist()) == (["1", "2", "3"], [0, 1, 2])
     same(ours.X[2], signal[:, 1536:4096])
-    (theirs,) = their_raw(tmp_path, "Nieto2022", "1").annotations
-    assert (theirs["description"], theirs["onset"]) == (f"inner/{ours.y[0]}", 2)
+    (loaded,) = moabb_raw(tmp_path, "Nieto2022", "1").annotations
+    assert (loaded["description"], loaded["onset"]) == (f"inner/{ours.y[0]}", 2)
 
 
 def nieto_derivatives(folder, subject, count, sfreq):
@@ -240,22 +241,39 @@ def test_nieto_relabels_subject_3_and_runs_no_pickle(tmp_path):
 
 
 def aguilera(path):
-    signal = ramp(25, 4000)
-    marks = [(1, 0, "OVTK_StimulationId_Label_03"), (1.5, 1, "OVTK_StimulationId_Beep")]
-    marks += [(4, 0, "OVTK_StimulationId_Label_01")]
+    """Three cues of three markers each; the last two cues are of one word."""
+    signal = ramp(25, 15000)
+    cues = [(1, 3), (12.8, 1), (24.6, 1)]
+    marks = [(t + 1.4 * n, 0, f"OVTK_StimulationId_Label_0{c}") for t, c in cues for n in range(3)]
+    starts = [round(500 * mark[0]) for mark in marks]
+    marks = sorted([*marks, (1.5, 1, "OVTK_StimulationId_Beep")])
     plant.edf(path, signal, 500, [*(f"Channel {n}" for n in range(24)), "Gyro 1"], marks)
-    return np.stack([signal[:24, 500:1500], signal[:24, 2000:3000]])
+    return np.stack([signal[:24, start : start + 700] for start in starts])
 
 
-def test_aguilera_cued_and_game(tmp_path):
-    pytest.importorskip("pyxdf")
+def test_aguilera_keeps_a_cues_markers_in_one_group(tmp_path):
     expected = aguilera(tmp_path / "S3.edf")
-    marks = [(1, "Derecha"), (2, "wall"), (4, "AVANZAR")]
-    game = plant.xdf(tmp_path / "S3.xdf", ramp(24, 4000), 500, marks)
-    for paradigm in ("cued", "game"):
-        trials = read("aguilera2025", tmp_path, 3, paradigm=paradigm)
-        assert (trials.y.tolist(), trials.ch_names[-1]) == (["derecha", "avanzar"], "M2")
-        same(trials.X, expected)
+    trials = read("aguilera2025", tmp_path)
+    same(trials.X, expected)
+    assert trials.y.tolist() == ["derecha"] * 3 + ["avanzar"] * 6
+    assert trials.ch_names[-6:] == ("Pz", "M1", "M2", "AFz", "CPz", "POz")
+    for duration in (0.5, 1.4, 2):
+        groups = read("aguilera2025", tmp_path, duration=duration).group
+        assert groups.tolist() == [0, 0, 0, 1, 1, 1, 2, 2, 2]
+
+
+def test_aguileras_game_has_no_spoken_word_and_none_of_the_owners_errors(tmp_path):
+    signal = ramp(24, 9000)
+    marks = [(1.5 * n, "AVANZAR" if n % 2 else "Derecha") for n in range(1, 10)]
+    marks = sorted([*marks, (2.9, "Spoken AVANZAR")])
+    game = plant.xdf(tmp_path / "S8.xdf", signal, 500, marks)
+    trials = read("aguilera2025", tmp_path, paradigm="game")
+    assert trials.ids.tolist() == [0, 1, 2, 5, 7, 8]  # the owners list the 4th, 5th and 7th
+    assert trials.y[:2].tolist() == ["avanzar", "derecha"]
+    same(trials.X[1], signal[:, 1500:2200])
+    assert sum(map(len, aguilera2025._ERRORS.values())) == 37
+    with refused("duration must be at most 1.4"):
+        read("aguilera2025", tmp_path, paradigm="game", duration=2)
     plant.halve(game)
     with refused("cut short"):
         read("aguilera2025", tmp_path, paradigm="game")
@@ -271,9 +289,9 @@ def test_aguilera_agrees_with_moabb(tmp_path, monkeypatch, moabb):
     monkeypatch.setenv("MNE_DATA", str(tmp_path))
     ours = read("aguilera2025")
     same(ours.X, expected)
-    theirs = their_raw(tmp_path, "AguileraRodriguez2025", "1", sessions=[1])
-    assert tuple(theirs.ch_names) == ours.ch_names
-    assert [d for d in theirs.annotations.description if "BAD" not in d] == ours.y.tolist()
+    loaded = moabb_raw(tmp_path, "AguileraRodriguez2025", "1", sessions=[1])
+    assert tuple(loaded.ch_names[:19]) == ours.ch_names[:19]  # then the owners differ
+    assert [d for d in loaded.annotations.description if "BAD" not in d] == ours.y.tolist()
 
 
 KALUNGA = "MNE-ssvepexo-data/zenodo/2392979/subject01_run{}_raw.fif"

@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from cl_eeg.scenarios.datasets.published.base import Published
+from cl_eeg.scenarios.downloads.retrying import with_retries
 from cl_eeg.scenarios.guard import need_extra, quietly
 
 
@@ -62,8 +63,8 @@ class ThroughMoabb(Published):
     def folder(self) -> Path:
         usual = super().folder
         if self.path is None and not usual.exists() and (root := os.environ.get("MNE_DATA")):
-            theirs = Path(root).expanduser() / self._moabb_folder
-            return theirs if theirs.is_dir() else usual
+            of_moabb = Path(root).expanduser() / self._moabb_folder
+            return of_moabb if of_moabb.is_dir() else usual
         return usual
 
     def _complete(self, subject: str) -> bool:
@@ -80,7 +81,7 @@ class ThroughMoabb(Published):
             tempfile.TemporaryDirectory(dir=self.folder, prefix=".partial-") as scratch,
             moabb_datasets(Path(scratch), failure) as datasets,
         ):
-            self._ask_moabb(datasets, int(subject), scratch)
+            with_retries(lambda: self._ask_moabb(datasets, int(subject), scratch), self.name)
             fetched = Path(scratch, self._moabb_folder)
             for file in sorted(fetched.rglob("*")):
                 if file.is_file() and file.suffix != ".zip":

@@ -1,0 +1,4 @@
+name: myodisco
+path: null
+classes: null
+duration: 1

@@ -1,0 +1,5 @@
+name: torres2016
+path: null
+classes: null
+precomputed: true
+windows: null
