@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
+import numpy as np
+
 from cl_eeg.experiments.definition import Experiment, Part
 from cl_eeg.leaderboard.records.record import read_record
 from cl_eeg.leaderboard.records.scored import ScoredRecord
 from cl_eeg.leaderboard.report.table import footnotes
+from cl_eeg.leaderboard.stats.estimate import Estimate
 from cl_eeg.leaderboard.stats.row import MARK, Row
 from cl_eeg.leaderboard.stats.run_folder import Results
 
-_HEADINGS = ("Run", "Strategy", "Measure", "Ours", "Paper (quoted)")
+_HEADINGS = ("Run", "Strategy", "Measure", "Ours", "95% interval", "Paper (quoted)")
 _CODEWORDS, _RECALL = "codewords from ", "recall of "
 
 
@@ -26,23 +29,35 @@ def compare(experiment: Experiment, results: Sequence[Results | None]) -> list[s
     lines = [
         "  ".join(map(str.ljust, line, widths)).rstrip() for line in zip(*columns, strict=True)
     ]
-    legend = "In percent, but for epochs. A dash: we lack that figure."
+    legend = (
+        "In percent, but for epochs. An interval is over subjects. A dash: we lack that figure."
+    )
     return [experiment.title, "", *lines, "", legend, *_caveats(experiment, results)]
 
 
-def measure(cells: list[ScoredRecord], strategy: str, name: str) -> float | None:
-    """A strategy's mean, or the difference of two for ``a - b``. None where it is not defined."""
+def measure(cells: list[ScoredRecord], strategy: str, name: str) -> dict[str, float]:
+    """Each subject's mean of a measure, in percent; for ``a - b``, two strategies' difference.
+
+    ``name`` is a metric, ``recall of CLASS`` or ``codewords from CLASS``. Subjects for whom it is
+    not defined are left out.
+    """
     if " - " in strategy:
         a, b = (measure(cells, one, name) for one in strategy.split(" - "))
-        return None if a is None or b is None else a - b
+        return {subject: a[subject] - b[subject] for subject in a if subject in b}
     row = Row([cell for cell in cells if cell.strategy == strategy], "")
-    if name.startswith(_CODEWORDS):
-        value = row.average(_codeword_shares).get(name.removeprefix(_CODEWORDS))
-    elif name.startswith(_RECALL):
-        value = row.average(_recalls).get(name.removeprefix(_RECALL))
-    else:
-        value = row.mean(name)
-    return value if value is None or name == "epochs" else 100 * value
+    values = row.by_subject(name)
+    for prefix, by_class in ((_CODEWORDS, _codeword_shares), (_RECALL, _recalls)):
+        if name.startswith(prefix):
+            means = {who: Row(some, "").average(by_class) for who, some in row.subjects.items()}
+            label = name.removeprefix(prefix)
+            values = {who: mean[label] for who, mean in means.items() if label in mean}
+    return {who: value * (1 if name == "epochs" else 100) for who, value in values.items()}
+
+
+def mean_and_margin(by_subject: dict[str, float]) -> tuple[float, float]:
+    """The mean over subjects, and half the width of its 95% t interval: 0 for a single subject."""
+    values = np.array(list(by_subject.values()))
+    return float(values.mean()), Estimate(values.mean(), [values]).margin()
 
 
 def _codeword_shares(cell: ScoredRecord) -> dict[str, float]:
@@ -64,11 +79,17 @@ def _lines(part: Part, cells: list[ScoredRecord]) -> Iterator[tuple[str, ...]]:
             for cell in cells
             if key in (None, cell.subject if part.by == "subject" else cell.classes[-1])
         ]
-        figures = measure(chosen, strategy, name), quoted
+        ours, interval = "-", ""
+        if by_subject := measure(chosen, strategy, name):
+            mean, margin = mean_and_margin(by_subject)
+            ours, interval = (
+                f"{mean:.2f}",
+                f"{mean - margin:.1f} to {mean + margin:.1f}" * (margin > 0),
+            )
         title = name + suffix if key is None else f"{name}, {part.by} {key}"
         flagged = any(cell.flags for cell in chosen if cell.strategy in strategy.split(" - "))
         label = f"{strategy} {MARK}" if flagged else strategy
-        return part.label, label, title, *("-" if x is None else f"{x:.2f}" for x in figures)
+        return part.label, label, title, ours, interval, "-" if quoted is None else f"{quoted:.2f}"
 
     for strategy, measures in part.quoted.items():
         for name, quoted in measures.items():
@@ -83,8 +104,8 @@ def _lines(part: Part, cells: list[ScoredRecord]) -> Iterator[tuple[str, ...]]:
 
 
 def _caveats(experiment: Experiment, results: Sequence[Results | None]) -> Iterator[str]:
-    benchmarks = [benchmark for found in results if found for benchmark in found.benchmarks]
-    cells = [cell for benchmark in benchmarks for cell in benchmark.cells]
+    comparisons = [comparison for found in results if found for comparison in found.comparisons]
+    cells = [cell for comparison in comparisons for cell in comparison.cells]
     if cells:
         path = experiment.parts[0].values.get("dataset.path")
         data = f"{cells[0].dataset}" + (f" in {path}" if path else "")
@@ -94,10 +115,10 @@ def _caveats(experiment: Experiment, results: Sequence[Results | None]) -> Itera
     if experiment.changes:
         changes = " ".join(f"{key}={_typed(value)}" for key, value in experiment.changes.items())
         yield f"Not the paper's protocol; you set: {changes}"
-    yield from dict.fromkeys(benchmark.verdict.headline for benchmark in benchmarks)
-    rows = (row for own in benchmarks for ranking in own.rankings for row in ranking.rows)
+    yield from dict.fromkeys(comparison.verdict.headline for comparison in comparisons)
+    rows = (row for one in comparisons for ranking in one.rankings for row in ranking.rows)
     yield from dict.fromkeys(footnotes(rows))
-    notes = (note for benchmark in benchmarks for note in benchmark.notes)
+    notes = (note for comparison in comparisons for note in comparison.notes)
     yield from (f"Note: {note}" for note in dict.fromkeys((*experiment.notes, *notes)))
 
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from omegaconf import OmegaConf
-
 from cl_eeg.errors import SettingError, not_a_choice
-from cl_eeg.settings.compose import CONFIGS, Settings, options
+from cl_eeg.scenarios.datasets import open_dataset
+from cl_eeg.scenarios.errors import DataError
+from cl_eeg.settings.compose import Settings, config_file, options
 
 # These say where and how the work is done, and leave the protocol as it is.
 _NEUTRAL = (
@@ -20,22 +23,25 @@ _TIED = {
     "dataset": ("dataset", "preprocess", "subjects", "scenario.new_class"),
     "scenario": ("scenario",),
 }
+_UNCHECKED = "Nothing checks that your files are the paper's recordings."
+
+#: A paper's figure: a number, one for each subject or new class, or None where we lack it.
+Figure = float | dict[str, float] | None
 
 
 @dataclass(frozen=True)
 class Part:
-    """One benchmark of an experiment.
+    """One comparison of an experiment.
 
     Attributes:
         values: its overrides, the user's included.
-        quoted: the paper's figures, by strategy (or ``a - b``) and measure. Each is a number, None
-            where we lack it, or a mapping from values of ``by`` to numbers.
-        by: ``subject`` or ``new class``.
+        quoted: the paper's figures, by strategy (or ``a - b``) and measure.
+        by: what the keys of a figure are: ``subject`` or ``new class``.
     """
 
     label: str
     values: Settings
-    quoted: dict[str, dict[str, Any]]
+    quoted: dict[str, dict[str, Figure]]
     by: str
 
 
@@ -50,48 +56,79 @@ class Experiment:
 
 
 def load_experiment(overrides: Settings) -> Experiment:
-    """The experiment that ``overrides["experiment"]`` names. The other overrides win over it."""
+    """The experiment that ``overrides["experiment"]`` names. The other overrides win over it.
+
+    >>> load_experiment({"experiment": "thesis_table_a2"}).parts[0].values["dataset"]
+    'torres2016'
+    """
     name = str(overrides["experiment"])
     if name not in options("experiment"):
         raise not_a_choice("experiment", name, options("experiment"))
-    config = _config(name)
+    config = _merged(_layers(name))
+    stand_in = _merged([layer["stand_in"] for layer in _layers(name) if "stand_in" in layer])
+    stands_in = _stands_in(stand_in["settings"].get("dataset"), overrides)
+    if stands_in or overrides.get("dataset.precomputed"):
+        config["settings"] = _without(config["settings"], ("preprocess",))
+    if stands_in:
+        config = _merged([config, stand_in])
     parts = []
     changes: Settings = {}
     for run in config["runs"]:
-        own = config["settings"] | run.get("settings", {})
+        protocol = config["settings"] | run.get("settings", {})
         changes |= {
             key: value
-            for key, value in overrides.items()
-            if not _within(key, _NEUTRAL) and (key not in own or own[key] != value)
+            for key, value in _without(overrides, _NEUTRAL).items()
+            if key not in protocol or protocol[key] != value
         }
-        values = _fitting(own, overrides) | overrides
-        if values["dataset"] == "files" and not values.get("dataset.path"):
-            raise SettingError(f"experiment={name} reads your own files; set dataset.path")
+        values = _fitting(protocol, overrides) | overrides
         parts.append(Part(run.get("label", ""), values, run["quoted"], run.get("by", "subject")))
+    reads_files = parts[0].values["dataset"] == "files"
+    if reads_files and not parts[0].values.get("dataset.path"):
+        raise SettingError(f"experiment={name} needs recordings of yours; set dataset.path")
     _drop_inapplicable(parts, overrides)
-    return Experiment(config["title"], parts, config["notes"], changes)
+    return Experiment(config["title"], parts, [_UNCHECKED] * reads_files + config["notes"], changes)
 
 
-def _config(name: str) -> Settings:
-    """An experiment's file, on top of those that it extends."""
-    own: Any = OmegaConf.to_container(OmegaConf.load(CONFIGS / "experiment" / f"{name}.yaml"))
-    merged: Settings = {"settings": {}, "notes": []}
-    for layer in (*map(_config, own.get("extends", [])), own):
+def _layers(name: str) -> list[Any]:
+    """The files that an experiment's file extends, and then that file."""
+    file = config_file(f"experiment/{name}")
+    return [*(layer for base in file.get("extends", []) for layer in _layers(base)), file]
+
+
+def _merged(layers: Sequence[Any]) -> Any:
+    """Later layers win. Their settings are joined, and so are their notes."""
+    merged: Any = {"settings": {}, "notes": []}
+    for layer in layers:
         settings = merged["settings"] | layer.get("settings", {})
         notes = merged["notes"] + layer.get("notes", [])
         merged |= layer | {"settings": settings, "notes": notes}
     return merged
 
 
-def _within(key: str, sections: tuple[str, ...]) -> bool:
-    return any(key == section or key.startswith(f"{section}.") for section in sections)
+def _stands_in(dataset: str | None, overrides: Settings) -> bool:
+    """Whether to run on this public dataset: unless the user names other data."""
+    if dataset is None or "dataset" in overrides:
+        return dataset is not None and overrides["dataset"] == dataset
+    if not (path := overrides.get("dataset.path")):
+        return True
+    with suppress(DataError, OSError):  # the path may be a copy of that dataset
+        copy = open_dataset({"name": dataset, "path": path})
+        return any(Path(str(copy.path)).iterdir()) and bool(copy.read(copy.subjects()[0]))
+    return False
 
 
-def _fitting(own: Settings, overrides: Settings) -> Settings:
+def _without(values: Settings, sections: tuple[str, ...]) -> Settings:
+    """The values whose key is none of these, nor within one."""
+    prefixes = tuple(f"{section}." for section in sections)
+    return {key: value for key, value in values.items() if not f"{key}.".startswith(prefixes)}
+
+
+def _fitting(protocol: Settings, overrides: Settings) -> Settings:
+    """An experiment's settings, but for those tied to a group that the user has replaced."""
     for group, tied in _TIED.items():
-        if overrides.get(group, own[group]) != own[group]:
-            own = {key: value for key, value in own.items() if not _within(key, tied)}
-    return own
+        if overrides.get(group, protocol[group]) != protocol[group]:
+            protocol = _without(protocol, tied)
+    return protocol
 
 
 def _drop_inapplicable(parts: list[Part], overrides: Settings) -> None:
@@ -109,5 +146,5 @@ def _applies(key: str, values: Settings) -> bool:
     if section == "strategy" and name:
         return name in (values["strategies"] or [])
     if section == "scenario" and name and values["scenario"] in options("scenario"):
-        return name in OmegaConf.load(CONFIGS / "scenario" / f"{values['scenario']}.yaml")
+        return name in config_file(f"scenario/{values['scenario']}")
     return True

@@ -1,5 +1,5 @@
 # García-Salinas 2022, appendix A: ten random partitions into 75% and 25%.
-extends: [_torres]
+extends: [_torres_features]
 settings:
   scenario: new_word
   strategies: [bof]

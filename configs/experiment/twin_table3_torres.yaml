@@ -7,9 +7,10 @@ notes:
 runs:
   - label: default
     quoted:
-      twin: {accuracy: 61.7, new_accuracy: 58.84}
-      ncm: {accuracy: 61.45, new_accuracy: 36.8}
+      twin: {accuracy: 61.7, new_accuracy: 58.84, forgetting: null}
+      ncm: {accuracy: 61.45, new_accuracy: 36.8, forgetting: null}
+      twin - ncm: {accuracy: 0.25, new_accuracy: 22.04, forgetting: null}  # of the two rows above
   - label: literal
     settings: {strategies: [twin], strategy.twin.later_start: fresh}
     quoted:
-      twin: {accuracy: 61.7, new_accuracy: 58.84}
+      twin: {accuracy: 61.7, new_accuracy: 58.84, forgetting: null}
