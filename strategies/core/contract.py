@@ -87,6 +87,7 @@ class Context:
         class_names: by number, for ``analyses``.
         precomputed: the data is features, not a signal. ``trial_shape`` is then (features,
             windows), and ``sfreq`` means nothing.
+        ch_names: the signal's channels, in order.
     """
 
     shape: tuple[int, ...]
@@ -99,6 +100,7 @@ class Context:
     n_examples: int = 0
     class_names: tuple[str, ...] = ()
     precomputed: bool = False
+    ch_names: tuple[str, ...] = ()
 
 
 class Strategy(ABC):
