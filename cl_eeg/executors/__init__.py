@@ -9,6 +9,7 @@ import subprocess
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 from types import ModuleType
 
 from cl_eeg.console.quiet import quiet
@@ -19,18 +20,20 @@ from cl_eeg.strategies.core.reuse import ResultCache
 Advanced = Callable[[WorkUnit], None]
 
 
-def work(unit: WorkUnit, shared: ResultCache | None = None) -> Iterator[Outcome]:
+def work(
+    unit: WorkUnit, shared: ResultCache | None = None, out: Path | None = None
+) -> Iterator[Outcome]:
     """Run a work unit in this process. The heavy imports happen here, and nowhere sooner."""
     with quiet():
         from cl_eeg.worker.unit import outcomes
 
-        yield from outcomes(unit, shared)
+        yield from outcomes(unit, shared, out)
 
 
 def work_and_store(unit: WorkUnit, advanced: Advanced = lambda unit: None) -> list[Outcome]:
     """Run a work unit, store each cell as it finishes, and return the failures."""
     failures = []
-    for outcome in work(unit):
+    for outcome in work(unit, out=unit.out):
         outcome.store(unit.out)
         failures += [outcome] if outcome.error else []
         advanced(unit)

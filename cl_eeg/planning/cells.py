@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.files import write_atomically
-from cl_eeg.leaderboard.records.record import Record, read_record, write_record
+from cl_eeg.leaderboard.records.record import Planned, Record, read_record, write_record
 from cl_eeg.planning.curve_files import store_curves
 from cl_eeg.scenarios.experiences.splits import Split
 from cl_eeg.scenarios.experiences.streams import Stream
 from cl_eeg.scenarios.trials import Trials
 from cl_eeg.settings.registry import Spec
+
+#: The class name given to each test trial; None where its true class is not yet taught.
+Answers = list[str | None]
 
 
 class Subject(Protocol):
@@ -25,13 +29,38 @@ class Subject(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
+class Reference:
+    """Under ``reference=joint``, what all strategies on one stream are measured against.
+
+    Attributes:
+        spec: ``joint``, at the run-wide settings.
+        key: a digest of all that decides its predictions.
+        published: its predictions after each step, where a protocol holds them.
+    """
+
+    spec: Spec
+    key: str
+    published: list[Answers] | None = None
+
+    def folder(self, out: Path) -> Path:
+        """Where workers leave its predictions for each other, and for later runs."""
+        return out / "references" / self.key
+
+
+@dataclass(frozen=True, eq=False)
 class Cell:
-    """One strategy on one stream. ``known`` is the part of its record that planning decides."""
+    """One strategy on one stream.
+
+    Attributes:
+        known: the part of its record that planning decides.
+        reference: None where the strategy is its own.
+    """
 
     name: str
     spec: Spec
     stream: Stream
-    known: dict[str, Any]
+    known: Planned
+    reference: Reference | None = None
 
     def path(self, out: Path) -> Path:
         """Where its record goes."""
@@ -46,6 +75,8 @@ class Cell:
 
     def expire(self, out: Path) -> None:
         """Mark its record as unfinished. The figures stay until a new record replaces them."""
+        if self.reference:
+            shutil.rmtree(self.reference.folder(out), ignore_errors=True)
         if self.is_finished(out):
             write_record(self.path(out), read_record(self.path(out)) | {"key": ""})
 

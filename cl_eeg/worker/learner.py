@@ -11,7 +11,7 @@ import numpy as np
 import torch
 
 from cl_eeg.settings.compose import Settings
-from cl_eeg.strategies.core.contract import Context, Experience, Floats, Labels, Strategy
+from cl_eeg.strategies.core.contract import Context, Experience, Floats, Labels, Strategy, can_adapt
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.features.inputs import majority_vote
 from cl_eeg.strategies.training.generators import seed_torch
@@ -21,7 +21,7 @@ class Learner:
     """A new strategy. It is handed examples, and knows nothing of trials, splits or names.
 
     Attributes:
-        seconds: spent learning, with shared work counted as if it were its own.
+        seconds: spent learning, with shared work counted as if it had done it.
         learn_seconds: the same, without pretraining.
         epochs, examples_used: what the strategy said of each experience.
         source_before: its answers on the source subjects, straight after pretraining.
@@ -57,7 +57,17 @@ class Learner:
         used = self.strategy.examples_used
         self.examples_used.append(used if isinstance(used, int) else None)
 
-    def foresee(self, examples: Floats, windows: int) -> None:
+    def adapt(self, examples: Floats) -> None:
+        """Hand the strategy one session's examples without labels, if it has ``adapt``."""
+        if can_adapt(type(self.strategy)):
+            self._timed(lambda: self.strategy.adapt(examples))  # type: ignore[attr-defined]
+
+    def note_step_without_labels(self) -> None:
+        """Keep ``epochs`` and ``examples_used`` at one entry for each step."""
+        self.epochs.append(None)
+        self.examples_used.append(None)
+
+    def answer_before_learning(self, examples: Floats, windows: int) -> None:
         """Answer a training trial that is about to be taught, if any class is known yet."""
         start = time.perf_counter()
         self.foreseen.append(int(self.answer(examples, windows)[0]) if self.seen else None)

@@ -5,16 +5,25 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
+from cl_eeg.planning.cells import Answers
 from cl_eeg.scenarios.experiences.splits import Rows
 from cl_eeg.settings.compose import Settings
-from cl_eeg.strategies.core.contract import Strategy, is_built_in
-from cl_eeg.worker.course import Course
+from cl_eeg.strategies.core.contract import Strategy, can_adapt
+from cl_eeg.strategies.methods.bounds.joint import Joint
+from cl_eeg.worker.course import Course, with_labels
 from cl_eeg.worker.learner import Learner
 
-Answers = list[str | None]
+
+def adaptation(kind: type[Strategy]) -> Literal["none", "unlabelled", "labels"]:
+    """What a strategy gets of unlabelled trials. The upper bound is told their labels."""
+    if issubclass(kind, Joint):
+        return "labels"
+    return "unlabelled" if can_adapt(kind) else "none"
 
 
 def run_stream(
@@ -25,6 +34,10 @@ def run_stream(
     Args:
         share_start: other courses, such as other shot counts, have the same first experience.
     """
+    if adaptation(kind) == "labels":
+        course = replace(
+            course, steps=with_labels(course.steps, course.unlabelled), unlabelled=None
+        )
 
     def start() -> Learner:
         learner = Learner(kind, settings, course.context)
@@ -49,12 +62,17 @@ def run_stream(
 
 
 def _teach(learner: Learner, course: Course, step: int) -> None:
+    if course.unlabelled and len(course.unlabelled[step]):
+        learner.adapt(course.inputs.examples(course.unlabelled[step]))
+    if not len(course.steps[step]):
+        learner.note_step_without_labels()
+        return
     if not course.updates:
-        learner.learn(course.lesson(step))
+        learner.learn(course.experience(course.steps[step]))
         return
     for rows in course.updates[step]:
         for trial in rows[:, None]:
-            learner.foresee(course.inputs.examples(trial), course.inputs.windows)
+            learner.answer_before_learning(course.inputs.examples(trial), course.inputs.windows)
         learner.learn(course.experience(rows))
 
 
@@ -70,13 +88,3 @@ def answers(kind: type[Strategy], settings: Settings, course: Course) -> list[An
     """The test predictions after each step."""
     with course.context.shared.without_curves():
         return [ask(learner, course) for learner in run_stream(kind, settings, course)]
-
-
-def reference(kind: type[Strategy], settings: Settings, joint: Course) -> Answers:
-    """The test predictions of the same method, trained once on a course of one experience."""
-    alike = is_built_in(kind) and not joint.sources and kind.reference_key(settings)
-    if not alike:
-        return answers(kind, settings, joint)[0]
-    data = joint.steps[0].tobytes(), joint.test.tobytes(), tuple(joint.classes), joint.fitted_on
-    key = "reference", alike, *data
-    return joint.context.shared.once(key, lambda: answers(kind, settings, joint)[0])

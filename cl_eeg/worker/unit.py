@@ -27,9 +27,11 @@ _ASK_NVML = "PYTORCH_NVML_BASED_CUDA_CHECK"
 _last_subject: dict[str, tuple[Any, Any]] = {}  # by fingerprint: its trials and its features
 
 
-def outcomes(unit: WorkUnit, shared: ResultCache | None = None) -> Iterator[Outcome]:
-    """Each cell's outcome, as it finishes."""
-    space = workspace(unit, shared or ResultCache())
+def outcomes(
+    unit: WorkUnit, shared: ResultCache | None = None, out: Path | None = None
+) -> Iterator[Outcome]:
+    """Each cell's outcome, as it finishes. Joint references are shared through ``out``."""
+    space = replace(workspace(unit, shared or ResultCache()), out=out)
     with isolated(unit.threads):
         for cell in unit.cells:
             rows: list[dict[str, float]] = []

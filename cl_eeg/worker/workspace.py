@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from cl_eeg.planning.cells import Subject
 from cl_eeg.scenarios.experiences.splits import Rows, Split
-from cl_eeg.scenarios.experiences.streams import Stream
+from cl_eeg.scenarios.experiences.streams import Stream, joined
 from cl_eeg.scenarios.experiences.to_avalanche import as_benchmark
 from cl_eeg.scenarios.trials import Trials
 from cl_eeg.settings.compose import Settings
 from cl_eeg.strategies.core.contract import Context, Experience
 from cl_eeg.strategies.core.reuse import ResultCache
-from cl_eeg.strategies.features.encoder import Encoder
-from cl_eeg.strategies.features.inputs import Inputs, euclidean_alignment
-from cl_eeg.worker.course import Course, Sources
+from cl_eeg.strategies.features.inputs import Inputs, InputSteps
+from cl_eeg.worker.course import Course, Sources, with_labels
 
 
 @dataclass
@@ -26,6 +28,7 @@ class Workspace:
 
     Attributes:
         features: inputs that involve no fitting. They also serve the subject's next seed.
+        out: the run's folder, if references can be shared with other workers through it.
     """
 
     trials: Trials
@@ -33,27 +36,37 @@ class Workspace:
     device: str = "cpu"
     source_subjects: list[tuple[Subject, Split]] = field(default_factory=list)
     shared: ResultCache = field(default_factory=ResultCache)
-    features: dict[tuple[str, float | None], Inputs] = field(default_factory=dict)
+    features: dict[Hashable, Inputs] = field(default_factory=dict)
+    out: Path | None = None
     _steps: dict[Stream, list[list[Rows]]] = field(default_factory=dict)
 
     def course(self, settings: Settings, stream: Stream, joint: int | None = None) -> Course:
         """A stream's course for a strategy with these settings.
 
-        With ``joint``, it is that step's reference: one experience of all the trials up to it. A
-        reference keeps the stream's encoder, so that it bounds the method and not the features.
+        With ``joint``, it is that step's reference: one experience of all the trials up to it, with
+        their labels. It keeps the stream's encoder, so that it bounds the method, not the features.
         """
-        lessons = self._lessons(stream)
-        steps = [np.concatenate(updates) for updates in lessons]
-        first, encoded = lessons[0][0], settings["features"] == "encoded"
+        updates = self._updates(stream)
+        steps = [joined(pieces) for pieces in updates]
+        unlabelled = stream.unlabelled.rows if stream.unlabelled else None
+        labelled = with_labels(steps, unlabelled)
+        first, encoded = updates[0][0], settings["features"] == "encoded"
         sessions = np.zeros(len(self.trials), np.int64)
-        for step, rows in enumerate(steps):
+        for step, rows in enumerate(labelled):
             sessions[rows] = step
         if joint is not None:
-            steps = [np.concatenate(steps[: joint + 1])]
+            steps, unlabelled = [np.concatenate(labelled[: joint + 1])], None
         classes = stream.classes
-        inputs = self._inputs(settings, first if encoded or joint is None else steps[0])
-        if encoded:
-            inputs = self._encoded(inputs, settings, first, classes)
+        input_steps = InputSteps.of(settings)
+        source_examples = partial(self._sources, input_steps, classes)
+        inputs = input_steps.fit(
+            self.trials,
+            first if encoded or joint is None else steps[0],
+            classes,
+            shared=self.shared,
+            extracted=self.features,
+            sources=(lambda: source_examples().train) if self.source_subjects else None,
+        )
         context = Context(
             shape=inputs.x.shape[2:],
             trial_shape=inputs.trial_shape,
@@ -64,11 +77,12 @@ class Workspace:
             device=self.device,
             n_examples=stream.pool * inputs.x.shape[1],
             class_names=tuple(classes),
+            precomputed=self.trials.precomputed,
         )
 
         def sources() -> Sources:
-            found = self._sources(settings, classes)
-            if (encode := inputs.encoder) is None:
+            found = source_examples()
+            if (encode := inputs.steps.encoder) is None:
                 return found
             train, test = (replace(part, x=encode(part.x)) for part in (found.train, found.test))
             return Sources(found.subjects, train, test)
@@ -80,57 +94,31 @@ class Workspace:
             stream.test,
             sources if self.source_subjects else None,
             fitted_on=first.tobytes() if encoded else b"",
-            updates=lessons if stream.online and joint is None else None,
+            updates=updates if stream.online and joint is None else None,
             sessions=sessions if stream.parts else None,
+            unlabelled=unlabelled,
         )
 
-    def feature_seconds(self, settings: Settings, course: Course) -> float:
+    def feature_seconds(self, course: Course) -> float:
         """How long one training trial takes to become examples, as in a live system."""
-        trial, whole = self.trials.take(course.steps[0][:1]), course.inputs
+        trial = self.trials.take(course.steps[0][:1])
         start = time.perf_counter()
-        inputs = Inputs(trial, *_kind(settings), whole.alignment)
-        if whole.encoder:
-            inputs.encoded(whole.encoder)
+        course.inputs.steps.apply(trial)
         return time.perf_counter() - start
 
-    def _lessons(self, stream: Stream) -> list[list[Rows]]:
+    def _updates(self, stream: Stream) -> list[list[Rows]]:
         """The experiences of the stream's Avalanche benchmark, as the updates of each step."""
         if stream not in self._steps:
             benchmark = as_benchmark(stream, np.zeros((len(self.trials), 1)), self.trials.y)
             rows = (np.array(list(one.dataset.rows)) for one in benchmark.train_stream)
             self._steps[stream] = (
-                [[next(rows) for _ in updates] for updates in stream.lessons]
-                if stream.lessons
+                [[next(rows) for _ in pieces] for pieces in stream.timeline.updates]
+                if stream.timeline
                 else [[np.sort(step)] for step in rows]
             )
         return self._steps[stream]
 
-    def _inputs(self, settings: Settings, first: Rows) -> Inputs:
-        """The subject's examples, before any encoder. An alignment is fitted on ``first``."""
-        kind = _kind(settings)
-        if settings["align"]:
-            key = "aligned", kind, first.tobytes()
-            return self.shared.once(key, lambda: _inputs(self.trials, settings, first))
-        if kind not in self.features:
-            self.features[kind] = _inputs(self.trials, settings, first)
-        return self.features[kind]
-
-    def _encoded(
-        self, inputs: Inputs, settings: Settings, first: Rows, classes: list[str]
-    ) -> Inputs:
-        """Through an encoder that has seen the trials in ``first``, or else only the sources."""
-
-        def encode() -> Inputs:
-            if self.source_subjects:
-                seen = self._sources(settings, classes).train
-            else:
-                seen = inputs.experience(first, classes)
-            return inputs.encoded(Encoder(seen.x, seen.y, inputs.trial_shape, self.trials.sfreq))
-
-        key = "encoded", settings["window"], settings["align"], first.tobytes(), tuple(classes)
-        return self.shared.once(key, encode)
-
-    def _sources(self, settings: Settings, classes: list[str]) -> Sources:
+    def _sources(self, input_steps: InputSteps, classes: list[str]) -> Sources:
         """The other subjects' trials of these classes. One signal is in memory at a time."""
 
         def gather() -> Sources:
@@ -138,7 +126,7 @@ class Workspace:
             for subject, split in self.source_subjects:
                 trials = subject.load()
                 fit, held = (r[np.isin(trials.y[r], classes)] for r in (split.train, split.test))
-                inputs = _inputs(trials, settings, fit)
+                inputs = input_steps.unencoded(trials, fit)
                 part = inputs.experience(fit, classes)
                 train.append(Experience(part.x, part.y, part.group + groups))
                 test.append(inputs.experience(held, classes))
@@ -148,16 +136,5 @@ class Workspace:
             sources.train.x.flags.writeable = sources.test.x.flags.writeable = False
             return sources
 
-        key = "sources", _kind(settings), settings["align"], tuple(classes)
+        key = "sources", input_steps.features, input_steps.window, input_steps.align, tuple(classes)
         return self.shared.once(key, gather)
-
-
-def _kind(settings: Settings) -> tuple[str, float | None]:
-    """The features that involve no fitting, and the window."""
-    features = settings["features"]
-    return "riemann" if features == "encoded" else features, settings["window"]
-
-
-def _inputs(trials: Trials, settings: Settings, training: Rows) -> Inputs:
-    alignment = euclidean_alignment(trials.X[training]) if settings["align"] else None
-    return Inputs(trials, *_kind(settings), alignment)

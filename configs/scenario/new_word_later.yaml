@@ -6,3 +6,5 @@ by: day            # day joins the sessions whose names start with one date; ses
 sessions: null     # the days or sessions to keep, by name; null means all
 new_class: null    # the class that arrives last; null lets the seed draw it
 rotate: false      # true makes each class the last in turn, as further folds
+unlabelled: 0
+skew: null

@@ -4,87 +4,41 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.experiences.splits import Rows, Split, groups_of, hold_out
-from cl_eeg.scenarios.experiences.streams import OnePass, Stream
+from cl_eeg.scenarios.experiences.splits import Rows, Split, hold_out
+from cl_eeg.scenarios.experiences.streams import Design, OnePass, Stream, Timeline
 from cl_eeg.scenarios.trials import TrialIndex
 
-OVER_TIME = ("new_word_later", "new_session", "subject_stream")
+
+def by_fold(splits: Mapping[str, list[Split]]) -> list[dict[str, Split]]:
+    """From the splits of each session or subject, those that make up each fold."""
+    return [dict(zip(splits, fold, strict=True)) for fold in zip(*splits.values(), strict=True)]
 
 
-def part_by_part(index: TrialIndex, parts: Mapping[str, Split], scenario: str) -> Stream:
-    """One experience for each session or subject, with all the classes that it has."""
-    pool = sum(len(split.train) for split in parts.values())
-    return _stream(index, parts, scenario, index.classes, None, pool)
-
-
-def word_later(
-    index: TrialIndex, sessions: Mapping[str, Split], order: list[str], scenario: Mapping[str, Any]
-) -> list[Stream]:
-    """Of two sessions, the streams of ``new_word_later``: one for each refresher."""
-    (first, early), (last, late) = sessions.items()
-    *old, new = order
-    where = f"of subject {index.subject} has"
-    if missing := [name for name in old if name not in index.y[early.train]]:
-        raise DataError(
-            f"session {first} {where} no training trial of class {missing[0]!r}. "
-            "Make it scenario.new_class, or leave it out with dataset.classes"
-        )
-    if new not in index.y[late.train] or new not in index.y[late.test]:
-        raise DataError(
-            f"session {last} {where} too few trials of the new class {new!r} to train and to test. "
-            "Set scenario.new_class, or leave it out with dataset.classes"
-        )
-    if set(index.y[late.test]) == {new}:
-        raise DataError(
-            f"session {last} {where} no test trial of an old class, so the day alone would give "
-            "the new class away. Record the old classes in that session too"
-        )
-    early = Split(*(rows[index.y[rows] != new] for rows in (early.train, early.test)))
-    offered = {name: groups_of(index, late.train, name) for name in order}
-    for key, asked, has in (
-        ("refresher", max(scenario["refresher"]), max(len(offered[name]) for name in old)),
-        ("new_trials", scenario["new_trials"] or 0, len(offered[new])),
-    ):
-        if asked > has:
-            raise DataError(
-                f"scenario.{key} asks for {asked} training trials of a class, but session {last} "
-                f"of subject {index.subject} has at most {has}"
-            )
-    streams = []
-    for count in dict.fromkeys(scenario["refresher"]):
-        given = np.zeros(len(late.train), bool)
-        for name, groups in offered.items():
-            kept = groups[: scenario["new_trials"] if name == new else count]
-            given |= (index.y[late.train] == name) & np.isin(index.group[late.train], kept)
-        parts = {first: early, last: Split(late.train[given], late.test)}
-        stream = _stream(
-            index, parts, scenario["name"], order, count, len(early.train) + len(late.train)
-        )
-        if any(len(offered[name]) < count for name in old):
-            note = f"A class with under {count} trials to spare refreshes with all that it has."
-            stream = replace(stream, notes=(*stream.notes, note))
-        streams.append(stream)
-    return streams
-
-
-def _stream(
+def part_by_part(
     index: TrialIndex,
     parts: Mapping[str, Split],
-    scenario: str,
-    order: list[str],
-    shots: int | None,
-    pool: int,
+    design: Design,
+    order: list[str] | None = None,
+    taught: list[Rows] | None = None,
 ) -> Stream:
-    unit = "subject" if scenario == "subject_stream" else "session"
-    experiences, tests, notes, known = [], [], [], set[str]()
-    for name, split in parts.items():
-        experiences.append([label for label in order if label in index.y[split.train]])
-        known.update(experiences[-1])
+    """A stream with one step for each session or subject, tested on the classes taught by then.
+
+    Args:
+        order: of the classes within a step; by default they are sorted.
+        taught: the trials that each step gives with labels; by default all its training trials.
+    """
+    steps = [np.sort(rows) for rows in taught or [split.train for split in parts.values()]]
+    order, unit = order or index.classes, design.part
+    notes = list(dict.fromkeys(note for split in parts.values() for note in split.notes))
+    experiences, tests, known = [], [], set[str]()
+    for (name, split), rows in zip(parts.items(), steps, strict=True):
+        present = set(index.y[rows])
+        experiences.append([label for label in order if label in present])
+        known.update(present)
         tests.append(split.test[np.isin(index.y[split.test], list(known))])
         if len(known) < 2 or not len(split.train) or not len(tests[-1]):
             raise DataError(
@@ -93,19 +47,14 @@ def _stream(
             )
         if lacking := len(known - set(index.y[tests[-1]])):
             notes.append(f"In {unit} {name}, {lacking} of the classes have no test trial.")
-    lessons = [np.sort(split.train) for split in parts.values()]
-    return Stream(
-        experiences,
-        np.concatenate(lessons),
-        np.concatenate(tests),
-        shots,
-        pool,
-        lessons=[[rows] for rows in lessons],
-        scenario=scenario,
+    timeline = Timeline(
+        updates=[[rows] if len(rows) else [] for rows in steps],
         parts=list(parts),
         test_parts=[part for part, rows in enumerate(tests) for _ in rows],
-        notes=tuple(notes),
     )
+    pool = sum(len(split.train) for split in parts.values())
+    train, test = np.concatenate(steps), np.concatenate(tests)
+    return Stream(experiences, train, test, None, pool, design, timeline, tuple(notes))
 
 
 def in_one_pass(index: TrialIndex, stream: Stream, online: OnePass) -> Stream:
@@ -118,7 +67,7 @@ def in_one_pass(index: TrialIndex, stream: Stream, online: OnePass) -> Stream:
             "budget=online needs the order of recording, which the data of subject "
             f"{index.subject} does not give"
         )
-    lessons, experiences = [], []
+    updates, experiences = [], []
     for step, rows in enumerate(stream.steps(index.y)):
         rows = in_order(index, rows)
         experiences.append([str(name) for name in dict.fromkeys(index.y[rows])])
@@ -126,35 +75,36 @@ def in_one_pass(index: TrialIndex, stream: Stream, online: OnePass) -> Stream:
         if not step:
             waits = (np.flatnonzero(index.y[rows] == name) for name in experiences[0])
             first = 1 + max(places[: online.opening][-1] for places in waits)
-        lessons.append(np.split(rows, range(first, len(rows), online.update)))
-    train = np.concatenate([rows for updates in lessons for rows in updates])
-    return replace(stream, experiences=experiences, train=train, lessons=lessons, online=online)
+        updates.append(np.split(rows, range(first, len(rows), online.update)))
+    train = np.concatenate([rows for pieces in updates for rows in pieces])
+    timeline = replace(stream.timeline or Timeline([]), updates=updates, online=online)
+    return replace(stream, experiences=experiences, train=train, timeline=timeline)
 
 
 def for_tuning(index: TrialIndex, stream: Stream, fraction: float) -> Stream | None:
-    """The stream on its training trials alone, of which each part holds out the last of a class.
+    """The stream on its labelled training trials alone: the last of each class are held out.
 
-    None if a class or a part is then left with nothing to be scored on. ``new_word_later`` scores
-    the last part alone, so a class that has no trial to spare there brings those of the first.
+    None if a class or a part is then left with nothing to be scored on. Where the last part alone
+    is scored, a class that has no trial to spare there brings those of the first.
     """
-    splits = [hold_out(index, in_order(index, rows), fraction) for rows in stream.steps(index.y)]
+    steps = stream.steps(index.y) if stream.timeline else [stream.train]
+    splits = [hold_out(index, in_order(index, rows), fraction) for rows in steps]
     test = np.concatenate([split.test for split in splits])
     parts = np.repeat(range(len(splits)), [len(split.test) for split in splits])
-    lessons = [np.sort(split.train) for split in splits]
+    kept = [np.sort(split.train) for split in splits]
     if set(index.y[test]) != set(stream.classes) or len(set(parts)) < len(splits):
         return None
-    if any(set(index.y[a]) != set(b) for a, b in zip(lessons, stream.experiences, strict=True)):
+    if any(set(index.y[a]) != set(index.y[b]) for a, b in zip(kept, steps, strict=True)):
         return None
-    if stream.scenario == "new_word_later":
+    if stream.design.scoring == "last_part":
         absent = splits[0].test[~np.isin(index.y[splits[0].test], index.y[splits[-1].test])]
         test, parts = np.r_[test, absent], np.r_[parts, np.ones_like(absent)]
-    inner = replace(
-        stream,
-        train=np.concatenate(lessons),
-        test=test,
-        lessons=[[rows] for rows in lessons],
+    timeline = stream.timeline and replace(
+        stream.timeline,
+        updates=[[rows] for rows in kept],
         test_parts=parts.tolist() if stream.parts else [],
     )
+    inner = replace(stream, train=np.concatenate(kept), test=test, timeline=timeline)
     return in_one_pass(index, inner, stream.online) if stream.online else inner
 
 

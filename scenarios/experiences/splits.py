@@ -26,6 +26,20 @@ class Split:
     notes: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class Splitter:
+    """A run's settings for splitting, with one of its seeds."""
+
+    name: str
+    test_fraction: float
+    folds: int
+    seed: int
+
+    def __call__(self, index: TrialIndex) -> list[Split]:
+        """The splits of all of a subject's trials."""
+        return make_splits(index, **vars(self))
+
+
 def subject_rng(index: TrialIndex, seed: int, purpose: str) -> np.random.Generator:
     """Random numbers that depend on nothing but the seed, the subject and their purpose."""
     return np.random.default_rng([seed, zlib.crc32(f"{index.subject}/{purpose}".encode())])
@@ -42,24 +56,23 @@ def make_splits(
     if name not in SPLITS:
         raise DataError(f"unknown split {name!r}. Choose from: {', '.join(SPLITS)}")
     in_time = name in ("chronological", "validation")
-    splits = split_rows(index, np.arange(len(index)), name, test_fraction, folds, seed)
+    splits = split_rows(index, np.arange(len(index)), Splitter(name, test_fraction, folds, seed))
     for split in splits:
         _require_every_class(index, split, {"kfold": folds, "validation": 3}.get(name, 2), name)
     notes = (UNKNOWN_ORDER,) if in_time and index.order is None else ()
     return [Split(split.train, split.test, notes) for split in splits]
 
 
-def split_rows(
-    index: TrialIndex, rows: Rows, name: str, test_fraction: float, folds: int, seed: int
-) -> list[Split]:
-    """The same for some of the trials, without the check that every class is on both sides."""
+def split_rows(index: TrialIndex, rows: Rows, splitter: Splitter) -> list[Split]:
+    """The splits of some of the trials, without the check that every class is on both sides."""
+    name, test_fraction = splitter.name, splitter.test_fraction
     if name in ("chronological", "validation") and index.order is not None:
         rows = rows[np.argsort(index.order[rows], kind="stable")]
     else:
-        shuffled = subject_rng(index, seed, "split").permutation(index.group.max() + 1)
+        shuffled = subject_rng(index, splitter.seed, "split").permutation(index.group.max() + 1)
         rows = rows[np.argsort(shuffled[index.group[rows]], kind="stable")]
     if name == "kfold":
-        return _folds(index, rows, folds)
+        return _folds(index, rows, splitter.folds)
     if name == "validation":
         rows = hold_out(index, rows, test_fraction).train
     return [hold_out(index, rows, test_fraction)]
@@ -98,8 +111,8 @@ def _require_every_class(index: TrialIndex, split: Split, needed: int, split_nam
     for name in index.classes:
         if name in index.y[split.train] and name in index.y[split.test]:
             continue
-        mine = index.y == name
-        groups = len(np.unique(index.group[mine]))
+        of_class = index.y == name
+        groups = len(np.unique(index.group[of_class]))
         cause = (
             f"split={split_name} needs {needed} trials in different groups"
             if groups < needed
@@ -107,6 +120,6 @@ def _require_every_class(index: TrialIndex, split: Split, needed: int, split_nam
         )
         raise DataError(
             f"class {name!r} of subject {index.subject} is too small to split: it has "
-            f"{mine.sum()} trial(s) in {groups} group(s), and {cause}. "
+            f"{of_class.sum()} trial(s) in {groups} group(s), and {cause}. "
             "Leave it out with dataset.classes"
         )

@@ -79,7 +79,6 @@ def test_a_gain_that_gives_the_new_word_away_scores_chance(tmp_path):
         new = record["experiences"][1][0]
         by_day = [said == new for said in record["y_pred"][-1]]
         assert np.mean(np.equal(by_day, parts)) > 0.95  # it has learned the day, and only that
-        assert record["format_version"] == 2
 
 
 def test_sessions_come_in_recorded_order_and_each_is_tested_after_its_training(tmp_path):
@@ -87,7 +86,7 @@ def test_sessions_come_in_recorded_order_and_each_is_tested_after_its_training(t
     (cell,) = cells(*data, "scenario=new_session")
     stream = cell.stream
     assert stream.parts == ["z", "m", "a"]
-    assert [lesson[0].tolist() for lesson in stream.lessons] == [
+    assert [pieces[0].tolist() for pieces in stream.timeline.updates] == [
         list(range(start, start + 16)) for start in (0, 20, 40)
     ]
     assert stream.test.tolist() == [start + i for start in (16, 36, 56) for i in range(4)]
@@ -201,7 +200,7 @@ def test_a_run_goes_through_the_leaderboard_and_back(tmp_path, capsys, monkeypat
     protocol = json.loads((board / "results/p/protocol.json").read_text())
     (path,) = board.glob("results/p/entries/*.json")
     entry = json.loads(path.read_text())
-    assert protocol["format_version"] == entry["format_version"] == 2
+    assert protocol["format_version"] == entry["format_version"] == 3
     claimed = next(iter(entry["figures"].values()))
     assert claimed["forward_transfer"] == pytest.approx(row["forward_transfer"], abs=1e-6)
 

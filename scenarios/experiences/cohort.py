@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -24,6 +24,13 @@ def require_alike(one: Prepared, other: Prepared, scenario: str) -> None:
             )
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CohortIndex(TrialIndex):
+    """The trials of several subjects, and the index of each."""
+
+    members: list[TrialIndex]
+
+
 @dataclass(frozen=True, eq=False)
 class Cohort:
     """A handle like one subject's. Trials are numbered on from one member to the next."""
@@ -41,7 +48,7 @@ class Cohort:
 
     @property
     def fingerprint(self) -> str:
-        return digest([[own.index.subject, own.fingerprint] for own in self.members], 16)
+        return digest([[one.index.subject, one.fingerprint] for one in self.members], 16)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -52,12 +59,13 @@ class Cohort:
         return self.members[0].sfreq
 
     @cached_property
-    def index(self) -> TrialIndex:
+    def index(self) -> CohortIndex:
         """Each trial's ``session`` is its subject. ``order`` holds only within a subject."""
         parts = [member.index for member in self.members]
         starts = np.cumsum([0, *(part.group.max() + 1 for part in parts)])
         orders = [part.order for part in parts if part.order is not None]
-        return TrialIndex(
+        return CohortIndex(
+            members=parts,
             subject="all",
             y=np.concatenate([part.y for part in parts]),
             ids=np.arange(sum(map(len, parts))),
@@ -69,4 +77,5 @@ class Cohort:
 
     def load(self) -> Trials:
         X = np.concatenate([member.load().X for member in self.members])
-        return Trials(X=X, sfreq=self.sfreq, ch_names=self.members[0].ch_names, **vars(self.index))
+        index = {key: value for key, value in vars(self.index).items() if key != "members"}
+        return replace(self.members[0].load(), X=X, rest=None, **index)

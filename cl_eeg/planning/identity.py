@@ -1,0 +1,143 @@
+"""What planning knows of a cell: its name, its part of the record, and the key that covers both."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import cast
+
+from cl_eeg.common import digest
+from cl_eeg.leaderboard.records.record import Design, Planned, RecordedSettings, Timeline
+from cl_eeg.planning.cells import Cell, Reference, Subject
+from cl_eeg.planning.folds import Target, scenario_of
+from cl_eeg.planning.selection import Selection
+from cl_eeg.scenarios.experiences.cohort import Cohort
+from cl_eeg.scenarios.experiences.splits import Split
+from cl_eeg.scenarios.experiences.streams import Stream
+from cl_eeg.settings.compose import Settings
+from cl_eeg.settings.registry import Spec
+
+_IDENTITY = ("dataset", "subject", "scenario", "strategy", "seed", "fold", "shots", "settings")
+_DECIDE_THE_TRIALS = (
+    "data_fingerprint",
+    "seed",
+    "experiences",
+    "train_ids",
+    "test_ids",
+    "timeline",
+)
+
+
+@dataclass(frozen=True)
+class CellMaker:
+    """Makes the cells of one subject, seed and fold.
+
+    Attributes:
+        joint: under ``reference=joint``, the strategy that all others are measured against.
+    """
+
+    settings: Settings
+    data: Selection
+    target: Target
+    sources: list[tuple[Subject, Split]]
+    seed: int
+    fold: int
+    joint: Spec | None
+
+    def cell(self, spec: Spec, stream: Stream) -> Cell:
+        """One strategy on one stream."""
+        settings, index, dataset = self.settings, self.target.index, self.data.dataset
+        known = Planned(
+            dataset=dataset.label,
+            subject=index.subject,
+            scenario=scenario_of(settings).name,
+            design=cast(Design, stream.design._asdict()),
+            track=settings["track"],
+            reference="joint" if self.joint else "own",
+            strategy=spec.name,
+            built_in=str(spec.target).startswith("cl_eeg.") and not spec.code_files,
+            seed=self.seed,
+            fold=self.fold,
+            shots=stream.shots,
+            experiences=stream.experiences,
+            train_ids=index.ids[stream.train].tolist(),
+            test_ids=index.ids[stream.test].tolist(),
+            y_true=index.y[stream.test].tolist(),
+            pretrained=bool(spec.weights),
+            modality=dataset.modality.signal,
+            paradigm=dataset.modality.paradigm,
+            simulated=dataset.simulated,
+            notes=[*index.notes, *stream.notes],
+            settings=self._recorded_settings(spec, stream),
+            data_key=self.data.key,
+            data_fingerprint=self.target.fingerprint,
+            code=spec.code,
+            key="",
+        )
+        if timeline := self._timeline(stream):
+            known["timeline"] = timeline
+        sources = [source.fingerprint for source, _ in self.sources]
+        unrecorded = [sources, settings["device"], settings["threads"]]
+        reference = None
+        if joint := self.joint:
+            known["reference_settings"] = joint.settings
+            trials = [*map(known.get, _DECIDE_THE_TRIALS), known["settings"]["split"]]
+            reference = Reference(
+                joint, digest([trials, unrecorded, joint.settings, joint.code], 32)
+            )
+        search = spec.search if settings["tune"]["trials"] else None
+        known["key"] = digest([known, search, unrecorded, reference and reference.key], 32)
+        return Cell(_name(known, stream), spec, stream, known, reference)
+
+    @property
+    def _members(self) -> dict[str, str]:
+        """Where several subjects share a learner, the digest of each one's trials."""
+        cohort = self.target.members if isinstance(self.target, Cohort) else []
+        return {member.index.subject: member.fingerprint for member in cohort}
+
+    def _recorded_settings(self, spec: Spec, stream: Stream) -> RecordedSettings:
+        """A record's ``settings``. What a release lacked is left out while at its default."""
+        settings, members = self.settings, self._members
+        by_split = "folds" if settings["split"] == "kfold" else "test_fraction"
+        recorded = {
+            "dataset": self.data.dataset.identity,
+            "preprocess": settings["preprocess"],
+            "scenario": scenario_of(settings).recorded(stream)
+            | ({"subjects": list(members)} if members else {}),
+            "split": {"name": settings["split"], by_split: settings[by_split]},
+            "budget": settings["budget"]["name"],
+            "strategy": spec.settings,
+            "tune": settings["tune"],
+            **({} if settings["track"] == "spectral" else {"track": settings["track"]}),
+            **({"reference": "joint"} if self.joint else {}),
+            **({"online": stream.online._asdict()} if stream.online else {}),
+        }
+        return cast(RecordedSettings, recorded)
+
+    def _timeline(self, stream: Stream) -> Timeline | None:
+        if stream.timeline is None:
+            return None
+        target, index = self.target, self.target.index
+        timeline = Timeline(
+            trial_seconds=target.shape[1] / target.sfreq,
+            updates=[[len(rows) for rows in pieces] for pieces in stream.timeline.updates],
+            parts=stream.parts,
+            test_parts=stream.test_parts,
+            y_train=index.y[stream.train].tolist() if stream.online else [],
+            fingerprints=self._members,
+        )
+        if stream.unlabelled:
+            timeline["unlabelled"] = [index.ids[rows].tolist() for rows in stream.unlabelled.rows]
+        return timeline
+
+
+def _name(known: Planned, stream: Stream) -> str:
+    """The cell's file name. It outlasts a change of data or code, which replaces the record."""
+    words = [known["dataset"], known["subject"], known["scenario"], known["strategy"]]
+    words += [f"seed{known['seed']}", f"fold{known['fold']}"]
+    if stream.shots is not None:
+        words.append(f"{stream.design.count}{stream.shots}")
+    if stream.unlabelled:
+        words.append(f"skew{stream.unlabelled.skew:g}")
+    readable = "-".join(re.sub(r"[^A-Za-z0-9_]+", "_", word)[:32] for word in words)
+    return f"{readable}-{digest({field: known.get(field) for field in _IDENTITY}, 10)}"
