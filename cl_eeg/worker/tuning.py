@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from cl_eeg.leaderboard.records.metrics import balanced_accuracy
-from cl_eeg.leaderboard.records.timeline import score_cell
-from cl_eeg.scenarios.experiences.over_time import for_tuning, in_order
-from cl_eeg.scenarios.experiences.splits import hold_out
+from cl_eeg.leaderboard.records.answers import balanced_accuracy
+from cl_eeg.leaderboard.records.metrics import score_cell
+from cl_eeg.scenarios.experiences.over_time import for_tuning
 from cl_eeg.scenarios.experiences.streams import Stream
-from cl_eeg.scenarios.trials import TrialIndex
 from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.registry import Spec
 from cl_eeg.worker.stream import answers
@@ -43,7 +40,7 @@ def choose(space: Workspace, spec: Spec, stream: Stream, trials: int) -> dict[st
     if len(options) < 2:
         return account
     index = space.trials
-    if (inner := _inner(index, stream)) is None:
+    if (inner := for_tuning(index, stream, VALIDATION_FRACTION)) is None:
         return account | {"not_tuned": NOT_TUNED}
     scores = [objective(space, spec, spec.settings | option, inner) for option in options]
     return account | {
@@ -58,7 +55,7 @@ def objective(space: Workspace, spec: Spec, settings: Settings, stream: Stream) 
     """The score that the track's search maximises, on the stream's held-out trials."""
     said = answers(spec.load(), settings, space.course(settings, stream))
     cell = {
-        "scenario": stream.scenario,
+        "design": stream.design._asdict(),
         "experiences": stream.experiences,
         "y_true": space.trials.y[stream.test].tolist(),
         "timeline": {"test_parts": stream.test_parts},
@@ -66,12 +63,3 @@ def objective(space: Workspace, spec: Spec, settings: Settings, stream: Stream) 
     if spec.objective == "accuracy" and not stream.parts:  # its last digits decide ties
         return balanced_accuracy(space.trials.y[stream.test].tolist(), said[-1])
     return float(score_cell(cell, said, said)["metrics"][spec.objective])
-
-
-def _inner(index: TrialIndex, stream: Stream) -> Stream | None:
-    if stream.lessons:
-        return for_tuning(index, stream, VALIDATION_FRACTION)
-    split = hold_out(index, in_order(index, stream.train), VALIDATION_FRACTION)
-    if not set(index.y[split.train]) == set(index.y[split.test]) == set(stream.classes):
-        return None
-    return replace(stream, train=np.sort(split.train), test=split.test)
