@@ -62,4 +62,6 @@ def objective(space: Workspace, spec: Spec, settings: Settings, stream: Stream) 
     }
     if spec.objective == "accuracy" and not stream.parts:  # its last digits decide ties
         return balanced_accuracy(space.trials.y[stream.test].tolist(), said[-1])
-    return float(score_cell(cell, said, said)["metrics"][spec.objective])
+    metrics = score_cell(cell, said, said)["metrics"]
+    score = metrics[spec.objective]  # None where it compares experiences, and there is only one
+    return float(metrics["accuracy"] if score is None else score)

@@ -2,7 +2,7 @@
 # Communication".
 extends: _network
 target: cl_eeg.strategies.methods.speech.siamese:Siamese
-backbones: [lee]
+backbones: [lee, lee_dense]
 ignores: [epochs, batch_size]  # it counts iterations and pairs
 settings:
   features: moments

@@ -12,6 +12,8 @@ settings:
   later_iterations: 75
   classifier: knn
   memory: ${memory}
+added:
+  unit_length: false  # of the embedding
 paper:
   iterations: 1000    # section III-D
   later_iterations: 500

@@ -5,6 +5,8 @@ settings:
   shrinkage: 0.1
 search:
   shrinkage: [0.0001, 0.01, 0.1, 0.5, 0.9]
+added:
+  distance: euclidean  # or cosine
 about:
   idea: Updates class means and one shared covariance of the embeddings, a trial at a time.
   family: frozen network

@@ -1,6 +1,7 @@
 # An encoder that is fitted on the first experience and frozen, under a small trainable network.
 features: encoded
 backbone: small
+superseded_by: encoded-v2
 objective: average_incremental_accuracy  # what a search maximises
 budgets:
   quick: {epochs: 15, lr: 0.0005}

@@ -1,6 +1,7 @@
 # End to end on the signal, with one compact network.
 features: raw
 backbone: compact
+superseded_by: encoded-v2
 objective: average_incremental_accuracy  # what a search maximises
 budgets:
   quick: {epochs: 20}

@@ -27,7 +27,7 @@ from cl_eeg.strategies.avalanche.parts import (
     drop_scratch,
     freeze_teachers,
 )
-from cl_eeg.strategies.core.errors import StrategyError
+from cl_eeg.strategies.core.errors import DivergenceError, StrategyError
 from cl_eeg.strategies.core.parts import LOADED
 from cl_eeg.strategies.core.stored_bytes import bytes_held
 from cl_eeg.strategies.training.gradient import GradientStrategy
@@ -93,7 +93,7 @@ class Avalanche(GradientStrategy):
             self.network.backbone = model.backbone
             self.network.head = model.head
         if not self.scores(x[:2]).isfinite().all():
-            raise StrategyError(f"training diverged at lr={self.lr}; lower it")
+            raise DivergenceError(f"training diverged at lr={self.lr}; lower it")
 
     def scores(self, x: Tensor) -> Tensor:
         scores = outputs(self.stock.model, x)

@@ -1,4 +1,4 @@
-"""The encoder of ``track=encoded``: a linear map of ``riemann``'s features, fitted once.
+"""The encoder of the ``encoded`` tracks: a linear map of ``riemann``'s features, fitted once.
 
 It plays the part of a pretrained backbone. It learns from the first classes only what should hold
 for later ones too: the shape of the noise, and which families of features carry a signal.
@@ -50,14 +50,24 @@ class Encoder:
 
     Args:
         x: (examples, features) of ``riemann_features``, with their classes ``y``.
+        precomputed: ``x`` holds a user's features instead, which form one family.
     """
 
-    def __init__(self, x: Array, y: Array, trial_shape: tuple[int, int], sfreq: float) -> None:
+    def __init__(
+        self,
+        x: Array,
+        y: Array,
+        trial_shape: tuple[int, int],
+        sfreq: float,
+        precomputed: bool = False,
+    ) -> None:
         labels = np.unique(y, return_inverse=True)[1]
-        layout = families(trial_shape, sfreq)
+        whole = Family("precomputed", (0, 0), range(0), np.empty(0), slice(0, x.shape[1]))
+        layout = [whole] if precomputed else families(trial_shape, sfreq)
         self.centre = x.mean(axis=0, dtype=np.float64).astype(np.float32)
         self.ends = np.array([family.columns.stop for family in layout])
-        self.maps = [_fit(family, x[:, family.columns], labels) for family in layout]
+        fit = _fit_standardised if precomputed else _fit
+        self.maps = [fit(family, x[:, family.columns], labels) for family in layout]
         self.gain = 1.0
         self.gain = 1 / (float(np.sqrt(np.mean(self(x) ** 2))) or 1)
 
@@ -67,6 +77,15 @@ class Encoder:
         code = np.hstack([apply(part) for apply, part in zip(self.maps, parts, strict=True)])
         signs = np.random.default_rng(0).choice([-self.gain, self.gain], code.shape[1])
         return fft.dct(code * signs, norm="ortho").astype(np.float32)
+
+
+def _fit_standardised(family: Family, x: Array, y: Array) -> _Whitened | _Filtered:
+    """A user's features may each have a unit of their own, which shrinkage must not see."""
+    spread = x.std(axis=0, dtype=np.float64)
+    spread[np.ptp(x, axis=0) == 0] = np.inf  # a constant feature says nothing
+    fitted = _fit(family, x / spread, y)
+    assert isinstance(fitted, _Whitened)
+    return _Whitened((fitted.matrix / spread[:, None]).astype(np.float32))
 
 
 def _fit(family: Family, x: Array, y: Array) -> _Whitened | _Filtered:

@@ -16,6 +16,11 @@ def raw(X: Array, sfreq: float) -> Array:
     return X
 
 
+def mean(X: Array, sfreq: float) -> Array:
+    """(trials, rows): the mean over the last axis, such as the windows of precomputed features."""
+    return np.asarray(X.mean(axis=-1))
+
+
 def log_power(power: Array) -> Array:
     """The logarithm of (trials, ...). Its floor follows each trial's level, hence its unit."""
     level = power.mean(axis=tuple(range(1, power.ndim)), keepdims=True)

@@ -6,18 +6,24 @@ from abc import abstractmethod
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from cl_eeg.strategies.core.contract import Floats, Labels
 from cl_eeg.strategies.training.gradient import GradientStrategy
 
 
 class FrozenNetwork(GradientStrategy):
-    """Trains the network on the first experience, then only updates statistics of its embeddings.
+    """Keeps a network frozen, and only updates statistics of its embeddings.
 
-    Their papers start from a network pretrained on ImageNet. EEG has none, so the first
-    experience stands in for it.
+    Their papers start from a network pretrained on ImageNet. EEG has none, so something fitted on
+    the first experience stands in for it: the encoder, with ``backbone=identity``, or else the
+    backbone, which is then trained once.
     """
+
+    @property
+    def has_backbone(self) -> bool:
+        """False where the embedding is the example itself, which can be thousands wide."""
+        return self.backbone != "identity"
 
     @abstractmethod
     def update(self, z: Floats, y: Labels) -> None:
@@ -28,10 +34,12 @@ class FrozenNetwork(GradientStrategy):
         """(examples, classes seen): the highest score wins."""
 
     def train_on(self, x: Tensor, y: Tensor) -> None:
-        if not self.old:
+        if not self.old and self.has_backbone:
             super().train_on(x, y)
 
     def consolidate(self, x: Tensor, y: Tensor) -> None:
+        if not self.has_backbone:  # an unused head would count as stored bytes
+            self.network.add_module("head", nn.Identity())
         self.update(self.embed(x).cpu().double().numpy(), y.cpu().numpy())
 
     def scores(self, x: Tensor) -> Tensor:

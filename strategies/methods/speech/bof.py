@@ -9,7 +9,26 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import pairwise_distances_argmin
 from sklearn.naive_bayes import MultinomialNB
 
-from cl_eeg.strategies import Experience, Floats, Labels, Strategy
+from cl_eeg.strategies import Experience, Floats, Labels, Strategy, StrategyError
+
+
+class CoordinateCodebooks:
+    """A codebook of ``size`` numbers for each column of (examples, columns), by k-means.
+
+    Lloyd's algorithm runs on all columns at once, from evenly spaced quantiles.
+    """
+
+    def __init__(self, x: Floats, size: int) -> None:
+        self.words = np.quantile(x, (np.arange(size) + 0.5) / size, axis=0).T.astype(np.float32)
+        for _ in range(10):
+            member = self.histograms(x).reshape(len(x), -1, size)
+            counts, sums = member.sum(axis=0), (member * x[:, :, None]).sum(axis=0)
+            np.divide(sums, counts, out=self.words, where=counts > 0)
+
+    def histograms(self, x: Floats) -> Labels:
+        """(examples, columns x size): 1 for the nearest codeword of each column."""
+        nearest = abs(x[:, :, None] - self.words).argmin(axis=2)
+        return np.eye(self.words.shape[1], dtype=np.int64)[nearest].reshape(len(x), -1)
 
 
 class BagOfFeatures(Strategy):
@@ -19,6 +38,9 @@ class BagOfFeatures(Strategy):
     codewords. With ``calibration`` = n, a new class adds codewords from n of its trials and is
     trained on just those (Tables A.5 and A.6). The old histograms must then be counted again, so
     the old trials are kept. A class that returns adds all its trials, and no codewords.
+
+    The encoder's code has no time axis. There each coordinate is an instance, and has ``levels``
+    codewords of its own, from all the first classes together.
     """
 
     settings_file = "bof"
@@ -26,19 +48,24 @@ class BagOfFeatures(Strategy):
     codewords: int  # in all, divided among the first experience's classes
     calibration: int
     smoothing: float
+    levels: int = 2
 
     def setup_state(self) -> None:
+        if self.features == "encoded" and self.calibration:
+            raise StrategyError("calibration adds codewords of a class, so it needs features=raw")
         self.owner = np.empty(0, np.int64)  # the class that gave each codeword
         self.kept: list[Experience] = []
         self.seen = self.first = 0
         self.has_set_aside = False
 
     def instances(self, x: Floats) -> Floats:
-        """(trials, instances, values): an instance is one time sample across the channels."""
+        """(trials, instances, values): one time sample across the channels, or one window."""
         return x.transpose(0, 2, 1)
 
     def histograms(self, x: Floats) -> Labels:
         """(trials, codewords): how often each codeword is an instance's nearest."""
+        if self.features == "encoded":
+            return self.coordinates.histograms(x)
         instances = self.instances(x)
         nearest = pairwise_distances_argmin(self._flat(instances), self.codebook)
         sequences = nearest.reshape(instances.shape[:2])
@@ -72,6 +99,8 @@ class BagOfFeatures(Strategy):
 
     def analyses(self) -> dict[str, Any]:
         """Table A.4: the share of each later class's instances that each class's codewords take."""
+        if self.features == "encoded":  # no class owns a codeword
+            return {}
         names = self.context.class_names
         shares = {}
         for label in range(self.first, self.seen):
@@ -80,6 +109,10 @@ class BagOfFeatures(Strategy):
         return {"codeword_shares": shares} if shares else {}
 
     def row_caveats(self) -> list[str]:
+        if self.features == "encoded":
+            return [
+                "an adaptation: codewords for each coordinate of the code, not for time samples"
+            ]
         caveat = f"learns a later class from at most {self.calibration} of its examples"
         return [caveat] if self.has_set_aside else []
 
@@ -97,6 +130,9 @@ class BagOfFeatures(Strategy):
         return (instances.reshape(-1, instances.shape[2]) / self.unit).astype(np.float32)
 
     def _add_codewords(self, experience: Experience) -> None:
+        if self.features == "encoded":
+            self.coordinates = CoordinateCodebooks(experience.x, self.levels)
+            return
         books = [self.codebook] if self.seen else []
         for label in range(self.seen, max(experience.classes) + 1):
             instances = self._flat(self.instances(experience.x[experience.y == label]))

@@ -24,7 +24,8 @@ class KNN(NCM):
         self.labels: Tensor = torch.cat([self.labels, y]) if self.old else y
 
     def scores(self, x: Tensor) -> Tensor:
-        return neighbour_votes(self.embed(x), self.gallery, self.labels, self.k, self.seen)
+        v, gallery = self.comparable(self.embed(x)), self.comparable(self.gallery)
+        return neighbour_votes(v, gallery, self.labels, self.k, self.seen)
 
     def row_caveats(self) -> list[str]:
-        return outvoted(self.labels, self.k)
+        return super().row_caveats() + outvoted(self.labels, self.k)

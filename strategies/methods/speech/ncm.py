@@ -6,7 +6,14 @@ import torch
 from torch import Tensor
 from torch.nn import functional as F
 
-from cl_eeg.strategies import EachEpoch, GradientStrategy, Shuffled, class_means, merged_means
+from cl_eeg.strategies import (
+    EachEpoch,
+    GradientStrategy,
+    Shuffled,
+    StrategyError,
+    class_means,
+    merged_means,
+)
 
 
 class NCM(GradientStrategy):
@@ -19,8 +26,11 @@ class NCM(GradientStrategy):
     first_fit = "class_means"
     returning_classes = True
     bookkeeping = ("counts",)
+    distance: str = "euclidean"  # by which it answers, or `cosine`; training is the same
 
     def setup_state(self) -> None:
+        if self.distance not in ("cosine", "euclidean"):
+            raise StrategyError(f"distance is {self.distance!r}. Choose from: cosine, euclidean")
         self.counts = torch.zeros(self.context.n_classes, device=self.context.device)
 
     def train_on(self, x: Tensor, y: Tensor) -> None:
@@ -40,4 +50,12 @@ class NCM(GradientStrategy):
         self.counts += y.bincount(minlength=len(self.counts))
 
     def scores(self, x: Tensor) -> Tensor:
-        return -torch.cdist(self.embed(x), self.means)
+        return -torch.cdist(self.comparable(self.embed(x)), self.comparable(self.means))
+
+    def comparable(self, v: Tensor) -> Tensor:
+        """Rows whose Euclidean distances rank as ``distance`` does."""
+        return F.normalize(v, dim=1) if self.distance == "cosine" else v
+
+    def row_caveats(self) -> list[str]:
+        adapted = "an adaptation: the paper's dense layer, with no convolution before it"
+        return [adapted] if self.backbone == "wide" else []

@@ -123,6 +123,8 @@ class Siamese(GradientStrategy):
 
     def row_caveats(self) -> list[str]:
         caveats = outvoted(self.labels, self.k) if self.classifier == "knn" else []
+        if self.backbone == "lee_dense":
+            caveats.append("an adaptation: one dense layer in place of the paper's network")
         if self.has_set_aside:
             caveats.append(f"learns a later class from at most {self.quota} of its examples")
         return caveats

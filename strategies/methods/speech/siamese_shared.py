@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from torch import Tensor, nn
+from torch.nn import functional as F
 
 from cl_eeg.strategies import Network, Pairs, Siamese, rest
 
@@ -22,6 +23,13 @@ def freeze_all_but_dense(backbone: nn.Module) -> None:
             layer.eval()  # batch normalisation keeps its statistics
 
 
+class UnitLinear(nn.Linear):
+    """A dense layer whose outputs have length 1, so that no distance exceeds 2."""
+
+    def forward(self, input: Tensor) -> Tensor:
+        return F.normalize(super().forward(input), dim=1)
+
+
 class SiameseShared(Siamese):
     """The loss, rehearsal and k-NN of ``siamese``, on any backbone.
 
@@ -32,12 +40,12 @@ class SiameseShared(Siamese):
     settings_file = "siamese_shared"
     returning_classes = True
     dimensions: int
+    unit_length: bool = False  # of the embedding
 
     def new_network(self) -> Network:
         network = super().new_network()
-        network.backbone = nn.Sequential(
-            network.backbone, nn.Linear(network.width, self.dimensions)
-        )
+        layer = UnitLinear if self.unit_length else nn.Linear
+        network.backbone = nn.Sequential(network.backbone, layer(network.width, self.dimensions))
         network.width = self.dimensions
         network.head = nn.Linear(self.dimensions, self.context.n_classes)  # for pretraining
         rest(network)

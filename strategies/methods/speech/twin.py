@@ -108,3 +108,7 @@ class Twin(GradientStrategy):
         """Algorithm 2, lines 14 to 24: D_f is the minimum over the networks' distance matrices."""
         D = torch.stack([distance(outputs(network, x), self.K) for network in self.networks])
         return -D.amin(dim=0)
+
+    def row_caveats(self) -> list[str]:
+        adapted = "an adaptation: the paper's dense layer, with no convolution before it"
+        return [adapted] if self.backbone == "wide" else []
