@@ -2,7 +2,7 @@
 extends: riemann
 target: cl_eeg.strategies.methods.drift.recentre:Recentre
 about:
-  idea: Subtracts the mean of each session's training trials from its features, then runs riemann.
+  idea: Subtracts each session's mean from its features, then runs riemann. It adapts without labels.
   family: closed form
   reference: Zanini et al. 2018
   stores_trials: false

@@ -35,9 +35,9 @@ class RiemannDrift(Riemann):
         for session in np.unique(experience.sessions).tolist():
             if session != self.session:
                 self._begin(session)
-            own = experience.take(experience.sessions == session)
+            part = experience.take(experience.sessions == session)
             for model in self.present:
-                model.add(own.x[:, model.family.columns], own.y)
+                model.add(part.x[:, model.family.columns], part.y)
             for place, past in enumerate(self.past):
                 columns, present = past.family.columns, self.present[place]
                 d = shift(past, present)
@@ -45,16 +45,19 @@ class RiemannDrift(Riemann):
                 self.models[place] = merge(past, present, d)
         self._solve(experience.y)
 
-    def predict(self, x: Floats) -> Labels:
+    def scores(self, x: Floats) -> Floats:
         centres = self.shifts - self.shifts[-1]
         for model in self.models:
             if model.counts.any():
                 centres[:, model.family.columns] += model.centre
         nearest = ((centres**2).sum(axis=1) - 2 * x @ centres.T).argmin(axis=1)
-        return super().predict(x + (self.shifts[-1] - self.shifts[nearest]))
+        return super().scores(x + (self.shifts[-1] - self.shifts[nearest]))
 
     def _solve(self, y: Labels) -> None:
-        """``Riemann.learn`` adds examples, then solves. Flat ones only name their classes."""
+        """Compute the weights from ``models``, and count the classes in ``y`` as seen.
+
+        ``Riemann.learn`` does both, and adds no example of zeros to the statistics.
+        """
         labels = np.unique(y)
         super().learn(Experience(np.zeros((len(labels), self.shifts.shape[1])), labels, labels))
 
