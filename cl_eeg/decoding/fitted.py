@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from cl_eeg.settings.compose import Settings
 from cl_eeg.strategies.core.contract import Context, Floats, Labels, Strategy
 from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.features.encoder import Encoder
-from cl_eeg.strategies.features.inputs import Inputs, euclidean_alignment
+from cl_eeg.strategies.features.inputs import Inputs, InputSteps
 from cl_eeg.user_code import plugins
 from cl_eeg.user_code.own_parts import load_parts
 from cl_eeg.worker.learner import Learner
@@ -86,10 +86,9 @@ class Fitted:
         recipe, settings = self.recipe, self.recipe.settings
         raw = Trials.from_arrays(X, y, recipe.sfreq, source="X")
         trials = Preprocess.from_settings(recipe.preprocess).apply(raw)
-        if fit and settings["align"]:
-            self.alignment = euclidean_alignment(trials.X)
-        inputs = Inputs(trials, settings["features"], settings["window"], self.alignment)
-        if fit and settings["features"] == "encoded":
-            x = inputs.examples(np.arange(len(X)))
-            self.encoder = Encoder(x, y.repeat(inputs.windows), inputs.trial_shape, trials.sfreq)
-        return inputs.encoded(self.encoder) if self.encoder else inputs
+        steps = replace(InputSteps.of(settings), alignment=self.alignment, encoder=self.encoder)
+        if not fit:
+            return steps.apply(trials)
+        inputs = steps.fit(trials, np.arange(len(X)), [str(n) for n in range(recipe.n_classes)])
+        self.alignment, self.encoder = inputs.steps.alignment, inputs.steps.encoder
+        return inputs

@@ -6,7 +6,6 @@ trials out.
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -71,9 +70,9 @@ class InputSteps:
         classes: Sequence[str],
         *,
         shared: ResultCache | None = None,
-        extracted: dict[Hashable, _Inputs] | None = None,
+        extracted: dict[Hashable, Inputs] | None = None,
         sources: Callable[[], Experience] | None = None,
-    ) -> _Inputs:
+    ) -> Inputs:
         """All ``trials`` as examples, by steps that have seen only the rows in ``training``.
 
         Args:
@@ -85,17 +84,17 @@ class InputSteps:
         once = (shared or ResultCache(capacity=0)).once
         extracted = {} if extracted is None else extracted
         plain = replace(self, alignment=None, encoder=None)
-        if self.features == "encoded":
+        if self.features == "encoded" and not trials.precomputed:
             plain = replace(plain, features="riemann")  # the same values, so extract them once
         kind = plain.features, self.window
 
-        def aligned() -> _Inputs:
+        def aligned() -> Inputs:
             return replace(plain, alignment=euclidean_alignment(trials.X[training])).apply(trials)
 
-        def encoded() -> _Inputs:
+        def encoded() -> Inputs:
             seen = sources() if sources else inputs.experience(training, classes)
             shape, sfreq = inputs.trial_shape, trials.sfreq
-            return inputs.encoded(Encoder(seen.x, seen.y, shape, sfreq))
+            return inputs.encoded(Encoder(seen.x, seen.y, shape, sfreq, trials.precomputed))
 
         if self.align:
             inputs = once(("aligned", kind, training.tobytes()), aligned)
@@ -105,20 +104,22 @@ class InputSteps:
             return inputs
         return once(("encoded", kind, self.align, training.tobytes(), tuple(classes)), encoded)
 
-    def unencoded(self, trials: Trials, training: Labels) -> _Inputs:
+    def unencoded(self, trials: Trials, training: Labels) -> Inputs:
         """Like :meth:`fit`, but it stops before the encoder: for a source subject."""
         alignment = euclidean_alignment(trials.X[training]) if self.align else None
         return replace(self, alignment=alignment, encoder=None).apply(trials)
 
-    def apply(self, trials: Trials) -> _Inputs:
+    def apply(self, trials: Trials) -> Inputs:
         """These trials as examples. Nothing is fitted, and no trial affects another."""
+        if trials.precomputed and (self.align or self.window):
+            raise StrategyError("align and window need a signal, not precomputed features")
         X = trials.X if self.alignment is None else self.alignment.astype(np.float32) @ trials.X
-        windows = self._windows(X, trials.sfreq)
+        windows = X[:, None] if trials.precomputed else self._windows(X, trials.sfreq)
         _, count, channels, length = windows.shape
         flat = windows.reshape(-1, channels, length)
-        x = extract(self.features, flat, trials.sfreq)
+        x = extract(self.features, flat, trials.sfreq, trials.precomputed)
         x = x.reshape(len(X), count, *x.shape[1:])
-        inputs = _Inputs(x, trials.y, trials.group, (channels, length), self)
+        inputs = Inputs(x, trials.y, trials.group, (channels, length), self)
         return inputs.encoded(self.encoder) if self.encoder else inputs
 
     def _windows(self, X: Floats, sfreq: float) -> Floats:
@@ -134,7 +135,7 @@ class InputSteps:
 
 
 @dataclass(frozen=True, eq=False)
-class _Inputs:
+class Inputs:
     """One subject's trials as examples.
 
     Attributes:
@@ -160,7 +161,7 @@ class _Inputs:
         """The size of the alignment and the encoder, which whoever uses them has to store."""
         return bytes_held([self.steps.alignment, self.steps.encoder])
 
-    def encoded(self, encoder: Encoder) -> _Inputs:
+    def encoded(self, encoder: Encoder) -> Inputs:
         """These inputs, with every example passed through a fitted encoder."""
         x = encoder(self.x.reshape(-1, self.x.shape[2])).reshape(*self.x.shape[:2], -1)
         return replace(self, x=x, steps=replace(self.steps, features="encoded", encoder=encoder))
@@ -175,65 +176,6 @@ class _Inputs:
         return self.x[rows].reshape(-1, *self.x.shape[2:])
 
     def experience(self, rows: Labels, classes: Sequence[str]) -> Experience:
-        """These trials as training data. Classes are numbered by their place in ``classes``."""
-        labels = np.array([classes.index(name) for name in self.y[rows]], np.int64)
-        windows = self.windows
-        return Experience(
-            self.examples(rows), labels.repeat(windows), self.group[rows].repeat(windows)
-        )
-
-
-class Inputs:
-    """One subject's trials as examples. Each example depends on one trial and on ``alignment``.
-
-    Args:
-        window: seconds. Windows do not overlap, and a remainder is dropped.
-        alignment: (channels, channels), fitted on training trials.
-
-    Attributes:
-        x: (trials, windows, ...) features.
-        trial_shape: (channels, samples) of one window.
-    """
-
-    def __init__(
-        self, trials: Trials, features: str, window: float | None, alignment: Floats | None
-    ) -> None:
-        self.y, self.group, self.alignment = trials.y, trials.group, alignment
-        self.encoder: Callable[[Floats], Floats] | None = None
-        X = trials.X if alignment is None else alignment.astype(np.float32) @ trials.X
-        _, channels, samples = X.shape
-        length = samples if window is None else round(window * trials.sfreq)
-        if not 2 <= length <= samples:
-            raise StrategyError(
-                f"window={window} is {length} samples; it must be 2 to a trial's {samples}"
-            )
-        count, self.trial_shape = samples // length, (channels, length)
-        windows = X[:, :, : count * length].reshape(len(X), channels, count, length).swapaxes(1, 2)
-        x = extract(features, windows.reshape(-1, channels, length), trials.sfreq)
-        self.x: Floats = x.reshape(len(X), count, *x.shape[1:])
-
-    @property
-    def windows(self) -> int:
-        """How many examples a trial gives."""
-        return int(self.x.shape[1])
-
-    @property
-    def fitted_bytes(self) -> int:
-        """The size of the alignment and the encoder, which whoever uses them has to store."""
-        return bytes_held([self.alignment, self.encoder])
-
-    def encoded(self, encoder: Callable[[Floats], Floats]) -> Inputs:
-        """These inputs, with every example passed through a fitted encoder."""
-        coded = copy.copy(self)
-        coded.encoder = encoder
-        coded.x = encoder(self.x.reshape(-1, self.x.shape[2])).reshape(*self.x.shape[:2], -1)
-        return coded
-
-    def examples(self, rows: Labels) -> Floats:
-        """The examples of these trials, window after window."""
-        return self.x[rows].reshape(-1, *self.x.shape[2:])
-
-    def experience(self, rows: Labels, classes: list[str]) -> Experience:
         """These trials as training data. Classes are numbered by their place in ``classes``."""
         labels = np.array([classes.index(name) for name in self.y[rows]], np.int64)
         windows = self.windows
