@@ -15,7 +15,7 @@ from torch import Tensor
 from torch.nn import functional as F
 
 from cl_eeg.strategies.core.contract import Experience, Floats, Labels, Strategy, is_built_in
-from cl_eeg.strategies.core.errors import StrategyError
+from cl_eeg.strategies.core.errors import DivergenceError
 from cl_eeg.strategies.core.parts import LOADED
 from cl_eeg.strategies.core.scaling import Scaler
 from cl_eeg.strategies.features import feature
@@ -142,7 +142,7 @@ class GradientStrategy(Strategy, LightningModule):
         )
         del self._loss, self._rule
         if not all(weights.sum().isfinite() for weights in self.network.parameters()):
-            raise StrategyError(f"training diverged at lr={lr or self.lr}; lower it")
+            raise DivergenceError(f"training diverged at lr={lr or self.lr}; lower it")
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name == "_current_fx_name":  # Lightning sets it 40 times a step, and Module's is slow
