@@ -10,9 +10,11 @@ import numpy as np
 
 from cl_eeg.console.quiet import quiet
 from cl_eeg.planning.selection import select_data
+from cl_eeg.scenarios.experiences.definitions.new_classes import FewShot, NewSubject
+from cl_eeg.scenarios.experiences.definitions.new_session import NewSession
 from cl_eeg.scenarios.experiences.over_time import part_by_part
 from cl_eeg.scenarios.experiences.splits import Split, make_splits
-from cl_eeg.scenarios.experiences.streams import Stream, make_streams
+from cl_eeg.scenarios.experiences.streams import Stream
 from cl_eeg.scenarios.trials import Trials
 from cl_eeg.settings.compose import compose_values, parse
 from cl_eeg.settings.registry import Spec, resolve_strategies
@@ -56,10 +58,9 @@ def check_strategy(strategy: type | str, *overrides: str) -> None:
     trials = target.load()
     (split,) = make_splits(trials, "chronological", test_fraction=0.4)
     order = trials.classes[::-1]
-    (stream,) = make_streams(trials, split, order, {"name": "few_shot", "shots": [1]})
+    (stream,) = FewShot(shots=[1]).streams(trials, split, order)
     uneven = replace(stream, experiences=[order[:2], order[2:4], order[4:]], shots=None)
-    scenario = {"name": "new_subject", "then": "all_at_once", "shots": [1]}
-    (calibration,) = make_streams(trials, split, order, scenario)
+    (calibration,) = NewSubject(shots=[1]).streams(trials, split, order)
     with quiet(), isolated(threads=1):
         space = Workspace(trials, seed=0)
         first = _observe(space, spec, uneven, probe=True)
@@ -96,10 +97,8 @@ def _returning(trials: Trials, split: Split) -> Stream:
         np.r_[own[1][5:], own[3][:3], own[4]],
         own[3][3:4],
     ]
-    parts = {str(step): Split(rows, split.test) for step, rows in enumerate(lessons)}
-    stream = part_by_part(trials, parts, "new_session")
-    steps = [step for step, rows in enumerate(lessons) for _ in rows]
-    return replace(stream, test=stream.train, test_parts=steps)
+    parts = {str(step): Split(rows, np.sort(rows)) for step, rows in enumerate(lessons)}
+    return part_by_part(trials, parts, NewSession().design)
 
 
 def _observe(space: Workspace, spec: Spec, stream: Stream, probe: bool = False) -> list[Any]:
