@@ -99,7 +99,7 @@ def _resolve(entry: str | type, run: Settings, overrides: dict[str, Settings]) -
     if isinstance(entry, str) and ":" not in entry:
         if entry not in options("strategy"):
             raise not_a_choice("strategy", entry, [*options("strategy"), "FILE.py:Class"])
-        name, config = entry, built_in_config(entry, run["track"])
+        name, config = entry, built_in_config(entry, run["track"], run)
         target: str | type = config["target"]
         modules = [config["target"].partition(":")[0]]
     elif adapted := _adapted(entry):
@@ -110,7 +110,7 @@ def _resolve(entry: str | type, run: Settings, overrides: dict[str, Settings]) -
     else:
         plugins.load_class(entry, Path.cwd())  # refuses what is no strategy
         cls, files = plugins.load_traced(entry, Path.cwd(), "strategies")
-        name, config, target = cls.__name__, user_config(cls, run["track"]), entry
+        name, config, target = cls.__name__, user_config(cls, run["track"], run), entry
         modules = [base.__module__ for base in cls.__mro__ if is_built_in(base)]
         theirs.append(files)
     resolved, defaults = settings_in(config, run), default_settings(config, run)
