@@ -158,9 +158,9 @@ def as_records(entry: Entry, protocol: Protocol, path: Path) -> list[Record]:
 
 
 def unpack(entry: Entry, protocol: Protocol, path: Path) -> list[ScoredRecord]:
-    """An entry's cells, scored afresh."""
+    """An entry's cells, scored afresh. ``path`` is where it lies, or will."""
     records = as_records(entry, protocol, path)
-    return [reduce_record(record, path, published=True) for record in records]
+    return [reduce_record(record, path, path.parent.parent.name) for record in records]
 
 
 def figures(cells: list[ScoredRecord]) -> dict[str, dict[str, float]]:

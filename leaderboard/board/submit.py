@@ -108,7 +108,7 @@ def _entry(
         "notes": sorted(notes),
     }
     entry = cast(Entry, {**paths.without_folders(about), **prose, **factor_out(packed)})
-    entry["figures"] = figures(unpack(entry, protocol, folder))
+    entry["figures"] = figures(unpack(entry, protocol, first.path))
     return entry
 
 

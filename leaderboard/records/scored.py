@@ -61,7 +61,7 @@ class ScoredRecord:
     backbone: str = ""
     pretrained: bool = False
     built_in: bool = True
-    published: bool = False  # it is from an entry of a leaderboard
+    protocol: str = ""  # for a cell of a published entry, the name of its protocol
     adaptation: str = ""  # as in the record; empty where all trials have labels
     modality: Modality = field(default_factory=Modality)
     simulated: bool = False
@@ -124,7 +124,7 @@ def _one_copy_of(design: str) -> Design:
     return checked
 
 
-def reduce_record(record: Record, path: Path, *, published: bool = False) -> ScoredRecord:
+def reduce_record(record: Record, path: Path, protocol: str = "") -> ScoredRecord:
     """Score a record from its predictions. A malformed one raises one of ``errors.MALFORMED``."""
     settings = record["settings"]
     shared = comparison_settings(settings)
@@ -168,7 +168,7 @@ def reduce_record(record: Record, path: Path, *, published: bool = False) -> Sco
         backbone=sys.intern(record["backbone"] or ""),
         pretrained=bool(record.get("pretrained")),
         built_in=bool(record.get("built_in", True)),
-        published=published,
+        protocol=protocol,
         adaptation=sys.intern(record.get("adaptation", "")),
         modality=Modality(record["modality"], record["paradigm"]),  # type: ignore[arg-type]
         simulated=bool(record["simulated"]),

@@ -4,36 +4,33 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cl_eeg.leaderboard.files import slug
 from cl_eeg.leaderboard.report.documents import html_page
 from cl_eeg.leaderboard.report.table import (
     COLOURS,
-    Field,
     Table,
-    count,
-    footnotes,
+    footnote,
     from_lines,
     gain_fields,
+    name_field,
     number,
-    shots_label,
 )
+from cl_eeg.leaderboard.report.view import featured
+from cl_eeg.leaderboard.report.wording import count, series, shots_label, use_label
 from cl_eeg.leaderboard.stats import headroom
 from cl_eeg.leaderboard.stats.across import Member, Pool, pools
-from cl_eeg.leaderboard.stats.estimate import Estimate
 from cl_eeg.leaderboard.stats.ranking import Comparison
-from cl_eeg.leaderboard.stats.row import Row
+from cl_eeg.leaderboard.stats.row import MARK, Row
 
 _PLOT_WIDTH, _LINE, _LETTER = 420, 6, 6.6  # pixels
 LEGEND = (
     "Only methods that ran with the same settings on every dataset are shown. Gain is accuracy "
-    "minus that of the row marked base, averaged over datasets; * marks a significant one "
-    "(Holm, 5%), and its 95% interval is not corrected. "
-    "It generalises to new subjects of these datasets, not to other datasets. A "
-    "dataset of one subject speaks only for new trials, in the class orders that ran. Mean "
-    "rank has no test."
+    "minus that of the row marked base, averaged over the datasets of several people. * marks a "
+    "significant one (Holm, 5%), and the 95% intervals are simultaneous. It holds for new people "
+    "of those datasets, not for other datasets. Mean rank has no test."
 )
 
 
@@ -53,6 +50,7 @@ def _title(pool: Pool) -> str:
     kind = pool.members[0].kind
     parts = [f"audit {kind.verdict}", f"{kind.track} track", f"{kind.split} split"]
     parts += [f"{kind.budget} budget", "simulated" * kind.simulated, kind.scenario]
+    parts += [use_label(pool.members[0].comparison)]
     parts += [shots_label(pool.members[0].ranking.rows[0].cells[0])]
     return f"Across datasets: {', '.join(filter(None, parts))}"
 
@@ -63,36 +61,51 @@ def _name(member: Member) -> str:
 
 
 def _table(pool: Pool) -> Table:
-    # A method's rows of all datasets as one, which then has every flag of theirs.
-    whole = {
-        first: Row([cell for row in pool.methods[first] for cell in row.cells], first.variant)
-        for first in pool.mean_ranks
+    flags = {
+        method: sorted({flag for row in pool.methods[method] for flag in row.flags})
+        for method in pool.rows
     }
     lines = [
         {
             "Mean rank": number(rank),
-            "Strategy": Field(whole[row].marked),
-            **gain_fields(pool.gains.get(row), row is pool.baseline),
+            "Strategy": replace(name_field(row), text=row.name + f" {MARK}" * bool(flags[row])),
+            **(gain_fields(pool.gains.get(row), row is pool.baseline) if pool.gains else {}),
             **{
-                f"Accuracy {place}": number(own.accuracy, 3)
-                for place, own in enumerate(pool.methods[row], 1)
+                f"Accuracy {place}": number(in_dataset.accuracy, 3)
+                for place, in_dataset in enumerate(pool.methods[row], 1)
             },
         }
         for row, rank in pool.mean_ranks.items()
     ]
-    names = "; ".join(f"{place}: {_name(own)}" for place, own in enumerate(pool.members, 1))
-    cramped = [
-        m.comparison.title for m in pool.members if headroom.warning(m.comparison, m.ranking)
-    ]
-    warning = f"No headroom in {'; '.join(cramped)}." if cramped else ""
+    numbered = list(enumerate(pool.members, 1))
+    remarks = [footnote(row.name, found) for row, found in flags.items() if found]
+    if described := [str(place) for place, member in numbered if member not in pool.tested]:
+        remarks.append(
+            f"Dataset {series(described)}: described, but in no test. One person, or one learner, "
+            "supports no claim about new people."
+        )
+    warned = [m.comparison.title for m in pool.members if headroom.warning(m.comparison, m.ranking)]
+    warning = f"See the warning on the bounds in {'; '.join(warned)}." if warned else ""
+    names = "; ".join(f"{place}: {_name(member)}" for place, member in numbered)
     facts = f"Dataset {names}. {pool.members[0].comparison.verdict.headline}"
-    return from_lines(_title(pool), lines, LEGEND, facts, footnotes(whole.values()), warning)
+    return from_lines(_title(pool), lines, LEGEND, facts, remarks, warning)
+
+
+def _marks(pool: Pool, row: Row) -> list[tuple[float, tuple[float, ...]]]:
+    """A method's gain and interval in each dataset, and then over the tested ones."""
+    gaps = [(m, pool.difference_in(m, row, pool.baseline)) for m in pool.members]
+    marks = [(gap.mean, (m in pool.tested and gap.interval) or ()) for m, gap in gaps if gap]
+    if len(marks) < len(gaps):
+        return []
+    gain = pool.gains.get(row)
+    return marks + ([(gain.estimate.mean, gain.interval or ())] if gain else [])
 
 
 def _forest(pool: Pool) -> str:
-    """Drawn without matplotlib, whose output varies by version: the board's is checked as text."""
-    groups = {row.label: [*own, pool.gains[row].estimate] for row, own in pool.effects.items()}
-    ends = [end for own in groups.values() for e in own for end in e.interval or [e.mean]]
+    """Drawn without matplotlib, in which text is far slower."""
+    others = (row for row in featured(pool.rows, pool.baseline) if row is not pool.baseline)
+    groups = {name_field(row).shown: marks for row in others if (marks := _marks(pool, row))}
+    ends = [end for marks in groups.values() for mean, span in marks for end in (mean, *span)]
     low, high = min([-0.01, *ends]), max([0.01, *ends])
     step = next(step for step in (0.01, 0.02, 0.05, 0.1, 0.2, 0.5) if high - low <= 8 * step)
     first, last = math.floor(round(low / step, 6)), math.ceil(round(high / step, 6))
@@ -101,19 +114,20 @@ def _forest(pool: Pool) -> str:
     def x(value: float) -> float:
         return round(left + _PLOT_WIDTH * (value / step - first) / (last - first), 1)
 
-    def mark(estimate: Estimate) -> dict[str, Any]:
-        return {"x": x(estimate.mean), "ends": [x(end) for end in estimate.interval or ()]}
+    def mark(mean: float, span: tuple[float, ...]) -> dict[str, Any]:
+        return {"x": x(mean), "ends": [x(end) for end in span]}
 
-    names = [*map(_name, pool.members), "All, weighted"]
+    names = [*map(_name, pool.members), *["Those of several people, weighted"] * bool(pool.gains)]
     longest = max(map(len, [_title(pool), *names]))
     return html_page(
         "forest.html",
         title=_title(pool),
         key=names,
+        datasets=len(pool.members),
         colours=[*(COLOURS[i % len(COLOURS)] for i in range(len(pool.members))), "#000"],
-        groups={label: [mark(estimate) for estimate in own] for label, own in groups.items()},
+        groups={label: [mark(*one) for one in marks] for label, marks in groups.items()},
         ticks={f"{tick * step:z.2f}": x(tick * step) for tick in range(first, last + 1)},
-        axis=f"Accuracy minus that of {pool.baseline.label}",
+        axis=f"Accuracy minus that of {pool.baseline.name}",
         zero=x(0),
         left=left,
         right=left + _PLOT_WIDTH,
@@ -131,7 +145,8 @@ def summaries(comparisons: Sequence[Comparison]) -> list[Summary]:
             pool.members[0].kind.verdict,
             _table(pool),
             _forest(pool),
-            f"Each method's paired gain over {pool.baseline.label}, with its 95% interval.",
+            f"Each method's paired gain over {pool.baseline.name}, with its 95% interval. Only the "
+            "weighted mean's is corrected, and a dataset of one person has none.",
         )
         for pool in pools(comparisons)
     ]

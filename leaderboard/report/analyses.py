@@ -11,7 +11,8 @@ from cl_eeg.common import natural
 from cl_eeg.leaderboard.errors import MALFORMED, warn
 from cl_eeg.leaderboard.records.record import read_record
 from cl_eeg.leaderboard.records.scored import ScoredRecord
-from cl_eeg.leaderboard.report.table import Field, Table, count, footnotes, from_lines, number
+from cl_eeg.leaderboard.report.table import Field, Table, footnotes, from_lines, number
+from cl_eeg.leaderboard.report.wording import count
 from cl_eeg.leaderboard.stats.row import Row
 
 Grid = dict[tuple[str, str], float]

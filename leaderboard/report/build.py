@@ -18,7 +18,7 @@ from cl_eeg.leaderboard.report import documents, escape, sweeps
 from cl_eeg.leaderboard.report.across import summaries
 from cl_eeg.leaderboard.report.analyses import codeword_table
 from cl_eeg.leaderboard.report.outputs import Outputs, fingerprint
-from cl_eeg.leaderboard.report.significance_tables import comparison_tables, pair_values
+from cl_eeg.leaderboard.report.significance_tables import pair_values, significance_tables
 from cl_eeg.leaderboard.report.summary import FORMAT_VERSION, summarise, write_summary
 from cl_eeg.leaderboard.report.table import tabulate
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
@@ -82,7 +82,7 @@ def _ranking(
         )
         write_summary(frame, out / path)
         outputs.claim(path)
-    further = [*comparison_tables(ranking), *filter(None, map(codeword_table, ranking.rows))]
+    further = [*significance_tables(ranking), *filter(None, map(codeword_table, ranking.rows))]
     return {"table": table, "further": further, "files": files}
 
 

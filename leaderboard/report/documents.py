@@ -15,7 +15,8 @@ from cl_eeg.leaderboard.stats.ranking import Comparison
 
 
 def markdown_field(field: Field) -> str:
-    text = escape.markdown(field.text)
+    text = escape.markdown(field.shown)
+    text = f"**{text}**" if field.bold else text
     return f"[{text}]({field.link})" if field.link else text
 
 

@@ -12,10 +12,11 @@ from cl_eeg.leaderboard.report.table import (
     footnotes,
     from_lines,
     gain_fields,
+    name_field,
     number,
     p_value,
-    reach,
 )
+from cl_eeg.leaderboard.report.wording import reach
 from cl_eeg.leaderboard.stats import chance, significance
 from cl_eeg.leaderboard.stats.ranking import Ranking
 from cl_eeg.leaderboard.stats.row import Row
@@ -24,7 +25,7 @@ from cl_eeg.leaderboard.stats.row import Row
 def _against_baseline(ranking: Ranking) -> Table:
     lines = [
         {
-            "Strategy": Field(row.marked),
+            "Strategy": name_field(row),
             **gain_fields(gain),
             "p": p_value(gain.estimate.p),
             "p (Holm)": p_value(gain.p_holm),
@@ -34,8 +35,8 @@ def _against_baseline(ranking: Ranking) -> Table:
     ]
     legend = (
         f"Two-sided paired tests, which generalise to {reach(ranking)}. Holm's correction is over "
-        "this table alone; the 95% intervals are not corrected. Detectable is the true gain that "
-        "the corrected test would find four times in five."
+        "this table alone, and the 95% intervals are simultaneous. Detectable is the true gain "
+        "that the corrected test would find four times in five."
     )
     title = f"Against {ranking.baseline.marked}"
     return from_lines(title, lines, legend, remarks=footnotes(ranking.rows))
@@ -49,7 +50,7 @@ def _subjects_above_chance(row: Row) -> Field:
 def _against_chance(ranking: Ranking) -> Table:
     lines = [
         {
-            "Strategy": Field(row.marked),
+            "Strategy": name_field(row),
             "Accuracy": number(row.accuracy, 3),
             "Chance": number(row.chance, 3),
             "p": p_value(row.p_chance),
@@ -70,27 +71,28 @@ def _against_chance(ranking: Ranking) -> Table:
 
 def pair_values(ranking: Ranking) -> list[dict[str, Any]]:
     """The paired tests, unrounded. Bonferroni's correction is the one that Lee et al. use."""
+    paired = Row.trial_differences if len(ranking.subjects) == 1 else Row.subject_differences
     return [
         {
-            "first": pair.first.label,
-            "second": pair.second.label,
-            "n": pair.units,
-            "difference": pair.difference,
-            "effect_size": pair.effect,
-            "p": pair.p,
-            "p_holm": pair.p_holm,
-            "p_bonferroni": min(pair.p * len(ranking.pairs), 1),
+            "first": first.label,
+            "second": second.label,
+            "n": len(gaps := paired(first, second)),
+            "difference": float(gaps.mean()),
+            "effect_size": significance.effect_size(gaps),
+            "p": gain.estimate.p,
+            "p_holm": gain.p_holm,
+            "p_bonferroni": min(gain.estimate.p * gain.family, 1),
         }
-        for pair in ranking.pairs
+        for (first, second), gain in ranking.pairs.items()
     ]
 
 
-def _pairs(ranking: Ranking) -> Table:
-    marked = {row.label: row.marked for row in ranking.rows}
+def _pairs(ranking: Ranking, values: list[dict[str, Any]]) -> Table:
+    names = {row.label: name_field(row) for row in ranking.rows}
     lines = [
         {
-            "First": Field(marked[pair["first"]]),
-            "Second": Field(marked[pair["second"]]),
+            "First": names[pair["first"]],
+            "Second": names[pair["second"]],
             "n": number(pair["n"], 0),
             "Difference": number(pair["difference"], 3),
             "Effect size": number(pair["effect_size"]),
@@ -98,15 +100,15 @@ def _pairs(ranking: Ranking) -> Table:
             "p (Holm)": p_value(pair["p_holm"]),
             "p (Bonferroni)": p_value(pair["p_bonferroni"]),
         }
-        for pair in pair_values(ranking)
+        for pair in values
     ]
     unit = "test trials" if len(ranking.subjects) == 1 else "subjects"
     legend = (
         f"Two-sided paired t-tests of accuracy over the n {unit} that both rows have. "
         "The effect size is Cohen's dz, the mean difference divided by its standard deviation."
     )
-    if any(row.over_subject_orders for row in ranking.rows):
-        legend += " Each p also counts the spread between the orders of the subjects."
+    if any(len(gain.estimate.samples) > 1 for gain in ranking.pairs.values()):
+        legend += f" Each p also counts the spread between {ranking.design['seeds']}."
     return from_lines("Between strategies", lines, legend, remarks=footnotes(ranking.rows))
 
 
@@ -140,12 +142,12 @@ def _anova(ranking: Ranking) -> Table:
     return from_lines("ANOVA", lines, legend)
 
 
-def comparison_tables(ranking: Ranking) -> list[Table]:
+def significance_tables(ranking: Ranking) -> list[Table]:
     """The tests that this ranking has enough rows and subjects for."""
     tables = (
         _against_baseline(ranking),
         _against_chance(ranking),
-        _pairs(ranking),
+        _pairs(ranking, pair_values(ranking)),
         _anova(ranking),
     )
     return [table for table in tables if table.columns]

@@ -41,6 +41,7 @@ _OVER_TIME = (
 _OTHER_FLOATS = (
     *("gain", "gain_low", "gain_high", "p_gain", "detectable_gain"),
     *("orders_low", "orders_high", "trial_seconds", "skew"),
+    *("gain_simultaneous_low", "gain_simultaneous_high"),
 )
 
 
@@ -66,6 +67,8 @@ def _units(row: Row) -> str:
 def summarise_row(comparison: Comparison, ranking: Ranking, row: Row) -> dict[str, Any]:
     """One line of the summary. New columns go last: users' scripts may count the others."""
     orders_low, orders_high = row.interval_over_orders or (None, None)
+    gain = ranking.gains.get(row)
+    simultaneous = (gain and gain.interval) or (None, None)
     line = {
         "dataset": row.cells[0].dataset,
         "scenario": row.cells[0].scenario,
@@ -103,9 +106,13 @@ def summarise_row(comparison: Comparison, ranking: Ranking, row: Row) -> dict[st
         "refresher": ranking.shots if ranking.refreshes else None,
         **{name: row.mean(name) for name in _OVER_TIME},
         "trial_seconds": row.cells[0].trial_seconds,
+        "gain_simultaneous_low": simultaneous[0],
+        "gain_simultaneous_high": simultaneous[1],
+        "yours": row.mine,
+        "protocol": comparison.protocol,
         "reference": row.cells[0].reference,
         "modality": row.cells[0].modality.signal,
-        "skew": comparison.settings.get("scenario.skew"),
+        "skew": comparison.skew,
         "adaptation": row.cells[0].adaptation,
     }
     return line | {name: row.mean(name) for name in METRICS if name not in line}

@@ -10,7 +10,7 @@ from typing import Any, TypedDict
 
 from cl_eeg.leaderboard.errors import MALFORMED, warn
 from cl_eeg.leaderboard.files import read_versioned, slug, write_atomically
-from cl_eeg.leaderboard.report.table import shots_label
+from cl_eeg.leaderboard.report.wording import shots_label
 from cl_eeg.leaderboard.stats.row import Row, group
 from cl_eeg.leaderboard.stats.run_folder import Results
 

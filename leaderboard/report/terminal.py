@@ -29,7 +29,7 @@ def _say(console: Console, text: str, style: str = "") -> None:
 
 
 def _width(heading: str, fields: list[Field]) -> int:
-    return min(max(len(heading), *(cell_len(field.text) for field in fields)), _LABEL_WIDTH)
+    return min(max(len(heading), *(cell_len(field.shown) for field in fields)), _LABEL_WIDTH)
 
 
 def _print_table(console: Console, table: Table) -> None:
@@ -51,7 +51,12 @@ def _print_table(console: Console, table: Table) -> None:
                 name, justify="right" if numeric else "left", width=widths[name], overflow="fold"
             )
         for line in zip(*(table.columns[name] for name in names), strict=True):
-            grid.add_row(*(_text(console, field.text) for field in line))
+            grid.add_row(
+                *(
+                    _text(console, field.shown, "bold" * (field.mine or field.bold))
+                    for field in line
+                )
+            )
         console.print(grid)
 
 

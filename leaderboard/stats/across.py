@@ -10,8 +10,7 @@ from functools import cached_property
 from statistics import fmean, geometric_mean
 from typing import NamedTuple
 
-from cl_eeg.leaderboard.stats import baseline
-from cl_eeg.leaderboard.stats.baseline import Gain
+from cl_eeg.leaderboard.stats.contest import Contest
 from cl_eeg.leaderboard.stats.estimate import Estimate, weighted_mean
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import Row, group
@@ -27,6 +26,8 @@ class Kind(NamedTuple):
     budget: str
     scenario: str  # empty for those of new classes within one recording, which may be mixed
     shots: int | None
+    unlabelled: bool = False
+    skew: float = 0
 
 
 def _method(row: Row) -> str:
@@ -47,17 +48,28 @@ class Member:
 
     @cached_property
     def rows(self) -> dict[str, Row]:
-        return {
-            key: own[0] for key, own in group(self.ranking.rows, _method).items() if not own[1:]
-        }
+        methods = group(self.ranking.rows, _method)
+        return {key: rows[0] for key, rows in methods.items() if len(rows) == 1}
+
+    @property
+    def speaks_for_new_people(self) -> bool:
+        """One person cannot, nor can people who share a learner. Such a dataset is not tested."""
+        return len(self.ranking.subjects) > 1
 
     @property
     def kind(self) -> Kind:
-        own = self.comparison
-        split, budget = (str(own.settings.get(name)) for name in ("split.name", "budget"))
-        scenario = self.ranking.design["family"]
-        shots = self.ranking.shots
-        return Kind(own.verdict.name, own.simulated, own.track, split, budget, scenario, shots)
+        comparison, design = self.comparison, self.ranking.design
+        return Kind(
+            comparison.verdict.name,
+            comparison.simulated,
+            comparison.track,
+            str(comparison.settings.get("split.name")),
+            str(comparison.settings.get("budget")),
+            design["family"],
+            self.ranking.shots,
+            design["unlabelled"],
+            comparison.skew or 0,
+        )
 
     @property
     def dataset(self) -> tuple[str, ...]:
@@ -73,10 +85,23 @@ class Member:
 
 
 @dataclass(eq=False)
-class Pool:
-    """Datasets of one kind, and the methods that ran on them all."""
+class Pool(Contest):
+    """One or more datasets, and the methods that ran on them all.
+
+    A method is named by its row in the first dataset. Tests rest on the ``tested`` datasets alone,
+    and speak of new people of those datasets.
+    """
 
     members: list[Member]
+
+    def __post_init__(self) -> None:
+        self.rows = list(self.mean_ranks)
+        self.asked_baseline = self.members[0].ranking.asked_baseline
+
+    @property
+    def tested(self) -> list[Member]:
+        """The datasets of several people. The others are only described."""
+        return [member for member in self.members if member.speaks_for_new_people]
 
     @cached_property
     def methods(self) -> dict[Row, list[Row]]:
@@ -99,45 +124,33 @@ class Pool:
         }
         return dict(sorted(means.items(), key=lambda item: (item[1], item[0].label)))
 
-    @cached_property
-    def baseline(self) -> Row:
-        return baseline.choose(list(self.methods), self.members[0].ranking.asked_baseline)
+    def _weights(self, members: list[Member]) -> list[float]:
+        """The root of each dataset's number of subjects, as in MOABB."""
+        return [math.sqrt(len(member.ranking.subjects)) for member in members]
 
-    def accuracy(self, method: Row) -> float:
-        """Each dataset counts once."""
-        return fmean(row.accuracy for row in self.methods[method])
+    def _row(self, method: Row, member: Member) -> Row:
+        return self.methods[method][self.members.index(member)]
+
+    def accuracy(self, row: Row) -> float:
+        """A method's weighted mean over the tested datasets, or over all if none is tested."""
+        members = self.tested or self.members
+        return fmean([self._row(row, m).accuracy for m in members], self._weights(members))
 
     def stored_bytes(self, method: Row) -> float:
         """The geometric mean over datasets."""
         return geometric_mean(max(row.mean("stored_bytes") or 0, 1) for row in self.methods[method])
 
-    def _differences(self, method: Row, other: Row) -> list[Estimate]:
-        """One for each dataset, or none if the two do not pair in them all.
+    def difference_in(self, member: Member, row: Row, other: Row) -> Estimate | None:
+        """One method's accuracy minus another's, in one dataset."""
+        return member.ranking.difference(self._row(row, member), self._row(other, member))
 
-        A single subject's class orders count as given: two seeds there would hide every gain.
-        """
-        paired = zip(self.members, self.methods[method], self.methods[other], strict=True)
-        found = [gap for m, a, b in paired if (gap := m.ranking.difference(a, b, orders=False))]
-        return found if len(found) == len(self.members) else []
+    def difference(self, row: Row, other: Row) -> Estimate | None:
+        """The weighted mean over the tested datasets; None unless the two pair in them all."""
+        found = [gap for member in self.tested if (gap := self.difference_in(member, row, other))]
+        complete = found and len(found) == len(self.tested)
+        return weighted_mean(found, self._weights(self.tested)) if complete else None
 
-    def _pooled(self, differences: list[Estimate]) -> Estimate:
-        """Weighted by the root of the datasets' numbers of subjects, as in MOABB."""
-        weights = [math.sqrt(len(member.ranking.subjects)) for member in self.members]
-        return weighted_mean(differences, weights)
-
-    def lead(self, method: Row, other: Row) -> Estimate | None:
-        """One method's accuracy minus another's, over all datasets."""
-        return self._pooled(own) if (own := self._differences(method, other)) else None
-
-    @cached_property
-    def effects(self) -> dict[Row, list[Estimate]]:
-        """The gain in each dataset, of each method that pairs with the baseline in them all."""
-        others = (row for row in self.mean_ranks if row is not self.baseline)
-        return {row: own for row in others if (own := self._differences(row, self.baseline))}
-
-    @cached_property
-    def gains(self) -> dict[Row, Gain]:
-        return baseline.correct({row: self._pooled(own) for row, own in self.effects.items()})
+    lead = difference  # to be deleted
 
 
 def pools(comparisons: Sequence[Comparison]) -> list[Pool]:
@@ -145,13 +158,13 @@ def pools(comparisons: Sequence[Comparison]) -> list[Pool]:
 
     A dataset's largest ranking stands for it: by methods, then subjects, then experiences.
     """
-    members = [Member(own, ranking) for own in comparisons for ranking in own.rankings]
+    members = [Member(one, ranking) for one in comparisons for ranking in one.rankings]
     members.sort(key=lambda member: member.size, reverse=True)
     found = []
     for alike in group(members, lambda member: member.kind).values():
         chosen: list[Member] = []
         for member, *_ in group(alike, lambda member: member.dataset).values():
-            if len(Pool([*chosen, member]).methods) > 1:
+            if len(set(member.rows).intersection(*(other.rows for other in chosen))) > 1:
                 chosen.append(member)
         if len(chosen) > 1:
             found.append(Pool(sorted(chosen, key=lambda member: member.comparison.title)))

@@ -42,23 +42,40 @@ class Estimate:
         errors, freedom = self._errors
         return math.hypot(*(special.stdtrit(freedom, alpha / 2) * errors))
 
+    def interval_at(self, alpha: float) -> tuple[float, float] | None:
+        """The 1 - alpha interval of a difference of accuracies, which lies between -1 and 1."""
+        half = self.margin(alpha)
+        return (max(self.mean - half, -1.0), min(self.mean + half, 1.0)) if half else None
+
     @property
     def interval(self) -> tuple[float, float] | None:
-        """The 95% interval of a difference of accuracies, which lies between -1 and 1."""
-        half = self.margin()
-        return (max(self.mean - half, -1.0), min(self.mean + half, 1.0)) if half else None
+        """The 95% interval, with no correction."""
+        return self.interval_at(ALPHA)
 
     @cached_property
     def p(self) -> float:
         """Two-sided, against zero: the level at which the interval just reaches zero."""
         if len(self.samples) == 1 or self._errors is None:
             return max(t_test(sample) for sample in self.samples)
-        low, high = -40.0, 0.0  # bisects the logarithm; scipy.optimize is slow to import
-        for _ in range(30):
-            middle = (low + high) / 2
-            reaches = self.margin(math.exp(middle)) >= abs(self.mean)
-            low, high = (middle, high) if reaches else (low, middle)
-        return math.exp(high)
+
+        # Regula falsi (Illinois) on the level's logarithm; scipy.optimize is slow to import.
+        def excess(log_level: float) -> float:
+            return math.asinh(self.margin(math.exp(log_level)) / scale) - target
+
+        scale = float(self._errors[0].max())
+        target = math.asinh(abs(self.mean) / scale)
+        old, new = -40.0, 0.0
+        at_old, at_new = excess(old), -target
+        if at_old <= 0:
+            return math.exp(old)
+        for _ in range(100):
+            if abs(at_new) < 1e-10:
+                break
+            between = new - at_new * (new - old) / (at_new - at_old)
+            at_between = excess(between)
+            old, at_old = (new, at_new) if at_between * at_new < 0 else (old, at_old / 2)
+            new, at_new = between, at_between
+        return math.exp(new)
 
     def detectable(self, alpha: float) -> float | None:
         """The true difference that a test at this level finds four times in five."""
@@ -73,6 +90,6 @@ def weighted_mean(estimates: Sequence[Estimate], weights: Sequence[float]) -> Es
     """The weighted mean of independent estimates."""
     shares = list(zip(np.array(weights) / sum(weights), estimates, strict=True))
     return Estimate(
-        float(sum(share * own.mean for share, own in shares)),
-        [share * sample for share, own in shares for sample in own.samples],
+        float(sum(share * part.mean for share, part in shares)),
+        [share * sample for share, part in shares for sample in part.samples],
     )

@@ -6,38 +6,27 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 from typing import Any
 
-import numpy as np
-
-from cl_eeg.common import flatten
+from cl_eeg.common import digest, flatten
 from cl_eeg.leaderboard.records.record import DEFAULT_TRACK, Design
 from cl_eeg.leaderboard.records.scored import ScoredRecord
 from cl_eeg.leaderboard.records.verdict import Audit, Verdict, judge
-from cl_eeg.leaderboard.stats import baseline, chance, significance
-from cl_eeg.leaderboard.stats.baseline import Gain
+from cl_eeg.leaderboard.stats import chance, significance
+from cl_eeg.leaderboard.stats.contest import Contest, Gain, correct
 from cl_eeg.leaderboard.stats.estimate import Estimate
 from cl_eeg.leaderboard.stats.row import Row, group
 from cl_eeg.leaderboard.stats.variants import tell_apart
-
-
-@dataclass(frozen=True)
-class Pair:
-    """A paired test of two rows' accuracy. The difference is first minus second."""
-
-    first: Row
-    second: Row
-    units: int
-    difference: float
-    effect: float | None
-    p: float
-    p_holm: float
+from cl_eeg.notes import SIMULATED
 
 
 @dataclass(eq=False)
-class Ranking:
-    """The rows of one comparison at one shot count, best first."""
+class Ranking(Contest):
+    """The rows of one comparison at one shot count: best first, unless the user chose an order.
+
+    With several subjects, tests are paired over them, and speak of new people. With one, they are
+    over its test trials and its seeds, and speak of that person alone.
+    """
 
     shots: int | None
     rows: list[Row]
@@ -64,30 +53,36 @@ class Ranking:
         """Whether ``shots`` counts the trials of each old class, and not those of a new one."""
         return self.design["count"] == "refresher"
 
-    @cached_property
-    def pairs(self) -> list[Pair]:
-        """Every two rows that have something to pair, with Holm's correction over them all."""
-        paired = Row.trial_differences if len(self.subjects) == 1 else Row.subject_differences
-        tested = [(a, b, gaps) for a, b in combinations(self.rows, 2) if len(gaps := paired(a, b))]
-        raw = [self._p(a, b, gaps) for a, b, gaps in tested]
-        return [
-            Pair(a, b, len(gaps), float(gaps.mean()), significance.effect_size(gaps), p, adjusted)
-            for (a, b, gaps), p, adjusted in zip(tested, raw, significance.holm(raw), strict=True)
-        ]
+    @property
+    def best(self) -> Row:
+        return max(self.rows, key=lambda row: round(row.accuracy, 12))
 
-    def _p(self, row: Row, other: Row, gaps: np.ndarray) -> float:
-        both = row.over_subject_orders and self.difference(row, other, orders=True)
-        return both.p if both else significance.t_test(gaps)
+    def accuracy(self, row: Row) -> float:
+        return row.accuracy
+
+    def difference(self, row: Row, other: Row, *, orders: bool = True) -> Estimate | None:
+        """Without ``orders``, a single subject's class orders are taken as given."""
+        if len(self.subjects) > 1:
+            gaps = row.subject_differences(other)
+            return Estimate(float(gaps.mean()), [gaps]) if len(gaps) else None
+        seeds = row.seeds.keys() & other.seeds.keys()
+        first, second = row.under(seeds), other.under(seeds)
+        if not len(trials := first.trial_differences(second)):
+            return None
+        if len(seeds) == 1 or not orders:
+            return Estimate(float(trials.mean()), [trials])
+        gaps = first.by_seed() - second.by_seed()
+        return Estimate(float(gaps.mean()), [trials, gaps])
 
     @cached_property
     def ranks(self) -> dict[Row, tuple[int, int]]:
         """Each row's best and worst place, given the differences that are significant."""
         best, worst = dict.fromkeys(self.rows, 1), dict.fromkeys(self.rows, len(self.rows))
-        for pair in self.pairs:
-            if pair.p_holm < significance.ALPHA:
-                ahead = pair.difference > 0
-                best[pair.second if ahead else pair.first] += 1
-                worst[pair.first if ahead else pair.second] -= 1
+        for pair, gain in self.pairs.items():
+            if gain.significant:
+                ahead, behind = pair if gain.estimate.mean > 0 else pair[::-1]
+                best[behind] += 1
+                worst[ahead] -= 1
         return {row: (best[row], worst[row]) for row in self.rows}
 
     @cached_property
@@ -104,27 +99,12 @@ class Ranking:
         return dict(zip(self.rows, significance.holm(raw), strict=True))
 
     @cached_property
-    def baseline(self) -> Row:
-        return baseline.choose(self.rows, self.asked_baseline)
-
-    def difference(self, row: Row, other: Row, *, orders: bool) -> Estimate | None:
-        return baseline.difference(row, other, one_subject=len(self.subjects) == 1, orders=orders)
-
-    def _gains(self, *, orders: bool) -> dict[Row, Gain]:
-        gaps = {row: self.difference(row, self.baseline, orders=orders) for row in self.rows}
-        return baseline.correct(
-            {r: gap for r, gap in gaps.items() if gap and r is not self.baseline}
-        )
-
-    @cached_property
-    def gains(self) -> dict[Row, Gain]:
-        """Each row that can be paired with the baseline, against it."""
-        return self._gains(orders=True)
-
-    @cached_property
     def gains_in_these_orders(self) -> dict[Row, Gain]:
         """The narrower claim that a single subject with few seeds can still support."""
-        return self._gains(orders=False) if len(self.subjects) == 1 else self.gains
+        if len(self.subjects) > 1:
+            return self.gains
+        others = (row for row in self.rows if row is not self.baseline)
+        return correct({row: self.difference(row, self.baseline, orders=False) for row in others})
 
 
 @dataclass(eq=False)
@@ -135,6 +115,8 @@ class Comparison:
     variant: str  # what sets it apart from other comparisons of this dataset, scenario and track
     verdict: Verdict
     rankings: list[Ranking]  # by rising shot count
+    data_changed: bool = False  # the same settings also ran on other data
+    protocol: str = ""  # whose published rows it was ranked with
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -149,6 +131,11 @@ class Comparison:
         return self.cells[0].track
 
     @property
+    def skew(self) -> float | None:
+        """How unevenly the classes of the unlabelled trials come; 0 is evenly."""
+        return self.settings.get("scenario.skew")
+
+    @property
     def title(self) -> str:
         """Also names the report's files, so it leaves the default track unsaid."""
         first = self.cells[0]
@@ -161,8 +148,8 @@ class Comparison:
     def notes(self) -> list[str]:
         """The records' caveats, and any reason why the rows are not quite comparable."""
         notes = list(self._record_notes())
-        if self.simulated and not any("simulated" in note.lower() for note in notes):
-            notes.insert(0, "The data is simulated, not recorded from people.")
+        if self.simulated and SIMULATED not in notes:
+            notes.insert(0, SIMULATED)
         if (note := self.cells[0].modality.note) and note not in notes:
             notes.insert(0, note)
         if any(_uneven(ranking) for ranking in self.rankings):
@@ -170,9 +157,11 @@ class Comparison:
                 "The rows do not all cover the same subjects, seeds and folds. "
                 "Each test uses the subjects that its two rows share."
             )
-        versions = {(cell.subject, cell.fingerprint) for cell in self.cells}
-        if len(versions) > len(dict(versions)):
-            notes.append("A subject's data changed between runs. Rerun all strategies on it.")
+        if self.data_changed:
+            notes.append(
+                "A subject's data changed between runs. Rows from the other data are ranked apart; "
+                "rerun them to compare."
+            )
         return notes
 
     @property
@@ -195,16 +184,43 @@ def _uneven(ranking: Ranking) -> bool:
 
 def _rankings(cells: Sequence[ScoredRecord], baseline: str | None) -> list[Ranking]:
     variants = {
-        strategy: tell_apart({cell.method for cell in own})
-        for strategy, own in group(cells, lambda cell: cell.strategy).items()
+        strategy: tell_apart({cell.method for cell in alike})
+        for strategy, alike in group(cells, lambda cell: cell.strategy).items()
     }
+    beside_published = any(cell.protocol for cell in cells)
+
+    def row(cells: list[ScoredRecord]) -> Row:
+        first = cells[0]
+        mine = not first.protocol and (beside_published or not first.built_in)
+        return Row(cells, variants[first.strategy][first.method], mine)
+
     rankings = []
     for shots, alike in group(cells, lambda cell: cell.shots).items():
-        methods = group(alike, lambda cell: (cell.strategy, cell.method))
-        rows = [Row(own, variants[name][method]) for (name, method), own in methods.items()]
+        rows = list(map(row, group(alike, lambda cell: (cell.strategy, cell.method)).values()))
         rows.sort(key=lambda row: (-round(row.accuracy, 12), row.label))
         rankings.append(Ranking(shots, rows, baseline))
     return sorted(rankings, key=lambda ranking: (ranking.shots is None, ranking.shots))
+
+
+def _by_data(cells: list[ScoredRecord]) -> dict[str, list[ScoredRecord]]:
+    """The cells in sets that each have one version of every subject's trials, by its digest.
+
+    A method's cells stay together where they can, also those of subjects whose data did not change.
+    """
+    runs = group(cells, lambda c: (c.strategy, c.method, c.shots, c.seed, c.fold)).values()
+    versions: list[tuple[dict[str, str], list[ScoredRecord]]] = []
+    for run in sorted(runs, key=len, reverse=True):
+        pairs = {pair for cell in run for pair in cell.fingerprints.items()}
+        for part in [run] if len(pairs) == len(dict(pairs)) else ([cell] for cell in run):
+            used = {name: found for cell in part for name, found in cell.fingerprints.items()}
+            agreeing = (v for v in versions if all(v[0].get(s, used[s]) == used[s] for s in used))
+            if (version := next(agreeing, None)) is None:
+                versions.append(version := ({}, []))
+            version[0].update(used)
+            version[1].extend(part)
+    if len(versions) == 1:
+        return {"": cells}
+    return dict(sorted((f"data={digest(data, 6)}", found) for data, found in versions))
 
 
 def rank(
@@ -216,8 +232,14 @@ def rank(
     for _, namesakes in sorted(titled.items()):
         by_settings = group(namesakes, lambda cell: cell.comparison)
         for settings, variant in tell_apart(by_settings).items():
-            own = by_settings[settings]
-            comparisons.append(
-                Comparison(own, variant, judge(own, audits), _rankings(own, baseline))
-            )
+            for data, alike in _by_data(by_settings[settings]).items():
+                label, rankings = (
+                    ", ".join(filter(None, [variant, data])),
+                    _rankings(alike, baseline),
+                )
+                verdict = judge(alike, audits)
+                protocol = max(cell.protocol for cell in alike)
+                comparisons.append(
+                    Comparison(alike, label, verdict, rankings, bool(data), protocol)
+                )
     return comparisons

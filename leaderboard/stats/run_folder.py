@@ -91,7 +91,7 @@ def with_published(results: Results, out: Path, protocol: str = "*") -> Results:
             records = read_versioned(path, "copy of an entry", _PUBLISHED_VERSION, _Copy)["records"]
             cells += [
                 reduce_record(
-                    cast(Record, upgraded({"tuning": {}, **record})), path, published=True
+                    cast(Record, upgraded({"tuning": {}, **record})), path, path.parent.name
                 )
                 for record in records
             ]

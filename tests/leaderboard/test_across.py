@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from cl_eeg.leaderboard.report.across import summaries
-from cl_eeg.leaderboard.report.significance_tables import comparison_tables
+from cl_eeg.leaderboard.report.significance_tables import significance_tables
 from cl_eeg.leaderboard.stats.across import pools
 from cl_eeg.leaderboard.stats.run_folder import load_results
 from tests.leaderboard.factory import AWKWARD, sweep, write_run
@@ -53,6 +53,16 @@ def test_unlike_data_is_never_pooled(tmp_path, verdict, change):
     assert [member.dataset[0] for member in pool.members] == ["x", "y"]
 
 
+def test_a_dataset_of_one_person_is_described_and_not_tested(tmp_path):
+    lone = [sweep({"a": 1, "naive": 0}, 1, dataset=name) for name in "xy"]
+    (pool,) = pools(load_results(write_run(tmp_path, lone[0] + lone[1])).comparisons)
+    assert not pool.gains and pool.told_apart is None and pool.mean_ranks[pool.rows[0]] == 1
+    results = load_results(write_run(tmp_path, sweep({"a": 0.5, "naive": 0.5}, 5, dataset="z")))
+    (pool,), (many,) = pools(results.comparisons), results.comparisons[-1].rankings
+    ((pooled,), (alone,)) = pool.gains.values(), many.gains.values()
+    assert pooled.interval == pytest.approx(alone.interval) and len(pool.members) == 3
+
+
 def test_the_forest_plot_keeps_labels_as_text_and_marks_in_scale(tmp_path):
     skills = dict(zip(AWKWARD, np.linspace(0.9, 0.1, 6), strict=True))
     records = sweep(skills, 3, dataset="<x>", modality="EMG") + sweep(skills, 1)
@@ -64,8 +74,13 @@ def test_the_forest_plot_keeps_labels_as_text_and_marks_in_scale(tmp_path):
     assert "<x> (simulated), new_word (3 subjects; EMG, not EEG)" in texts
     dots = np.array([float(node.get("cx")) for node in plot.iterfind(".//{*}circle")][2:])
     np.testing.assert_allclose(
-        (dots - texts["0.00"]) * 0.2 / (texts["0.20"] - texts["0.00"]),
-        [estimate.mean for own in pool.effects.values() for estimate in own],
+        (dots - texts["0.00"]) * 0.5 / (texts["0.50"] - texts["0.00"]),
+        [
+            pool.difference_in(member, row, pool.baseline).mean
+            for row in pool.rows
+            if row is not pool.baseline
+            for member in pool.members
+        ],
         atol=0.002,
     )
 
@@ -80,7 +95,7 @@ def test_flags_and_the_summary_reach_the_report_and_the_board(tmp_path, cli):
     assert "siamese †" in shown and f"† siamese: {FLAG}." in shown and "mlp (pretrained)" in shown
     line = pd.read_csv(out / "summary.csv").iloc[0]
     assert list(line[["flags", "trials_used", "pretrained"]]) == [FLAG, 5, True]
-    for table in comparison_tables(load_results(out).comparisons[0].rankings[0])[:3]:
+    for table in significance_tables(load_results(out).comparisons[0].rankings[0])[:3]:
         assert table.lines[0][0].text == "siamese †" and FLAG in table.remarks[0]
     assert r"siamese \dag{} &" in next(out.glob("tables/*.tex")).read_text()
 

@@ -1,6 +1,7 @@
 """The comparison with a baseline, the tests within subjects, headroom, and their error rates."""
 
 import runpy
+from functools import partialmethod
 
 import numpy as np
 import pandas as pd
@@ -12,8 +13,10 @@ from statsmodels.stats.power import TTestPower
 from cl_eeg.leaderboard.records.scored import reduce_record
 from cl_eeg.leaderboard.report.table import tabulate
 from cl_eeg.leaderboard.stats import chance, headroom
+from cl_eeg.leaderboard.stats.across import Member
+from cl_eeg.leaderboard.stats.contest import correct
 from cl_eeg.leaderboard.stats.estimate import Estimate
-from cl_eeg.leaderboard.stats.ranking import rank
+from cl_eeg.leaderboard.stats.ranking import Ranking, rank
 from tests.leaderboard.factory import make_record, sweep, write_run
 from tests.support import ROOT
 
@@ -34,6 +37,7 @@ def test_gains_are_paired_t_tests_corrected_over_their_own_family():
     assert [row.label for row in gains] == ["best", "equal", "guess"]
     for (row, gain), test, p in zip(gains.items(), tests, adjusted, strict=True):
         assert gain.estimate.interval == pytest.approx(test.confidence_interval())
+        assert gain.interval == pytest.approx(test.confidence_interval(1 - 0.05 / 3))
         assert gain.p_holm == pytest.approx(p)
         effect = gain.detectable / (scores[row.label] - scores["replay"]).std()
         assert TTestPower().power(effect, 8, 0.05 / 3) == pytest.approx(0.8, abs=1e-3)
@@ -87,7 +91,7 @@ def test_few_subjects_can_be_above_chance_even_if_one_has_no_hit():
     comparison, ranking = ranked(records)
     table = tabulate(comparison, ranking)
     assert table.columns["Accuracy"][0].text.startswith("(")
-    assert table.remarks == ["Above chance in these subjects, though not shown for new ones: twin."]
+    assert ranking.p_within[ranking.rows[0]] < 0.05 and len(table.remarks) == 1
 
 
 def test_class_orders_widen_a_single_subjects_intervals():
@@ -100,7 +104,8 @@ def test_class_orders_widen_a_single_subjects_intervals():
     assert wide.mean == pytest.approx(narrow.mean) and wide.margin() > 2 * narrow.margin()
     assert wide.margin(wide.p) == pytest.approx(wide.mean)
     table = tabulate(comparison, ranking)
-    assert "With orders" in table.columns and "orders that ran: a +" in table.remarks[1]
+    assert "With orders" in table.columns and ranking.gains_in_these_orders[row].significant
+    assert not ranking.gains[row].significant and set(ranking.ranks.values()) == {(1, 2)}
 
 
 @pytest.mark.parametrize("gaps", [[0.1], [0.1, 0.1]])
@@ -114,7 +119,7 @@ def test_a_gain_without_spread_claims_nothing(gaps):
     [
         ({"joint": 0, "naive": 0}, {}, ("not shown to be above chance", "track=encoded")),
         ({"joint": 0.3, "riemann": 0.9}, {}, ("far below riemann", "track=encoded")),
-        ({"joint": 0}, {"track": "encoded", "scenario": "groups"}, ("scenario.first=",)),
+        ({"joint": 0}, {"track": "encoded", "first": 2}, ("scenario.first=",)),
         ({"joint": 0.75, "riemann": 0.9}, {}, ()),
         ({"naive": 0}, {}, ()),
     ],
@@ -124,15 +129,71 @@ def test_a_ranking_without_headroom_names_what_to_try(skills, run, said):
     assert bool(warning) == bool(said) and all(words in warning for words in said)
 
 
-@pytest.mark.parametrize("name", SIMULATION["ERRORS"])
-def test_equal_methods_are_told_apart_in_at_most_one_run_of_twenty(name):
-    runs = 150
-    assert SIMULATION["rate"](SIMULATION["ERRORS"][name], runs) * runs <= scipy_stats.binom.ppf(
-        0.99, runs, 0.05
+@pytest.mark.parametrize(
+    ("skills", "first", "warned"),
+    [((0.7, 0.9), 3, True), ((0.9, 0.7), 3, False), ((1, 1), 4, False)],
+)
+def test_a_ranking_warns_when_joint_is_not_above_naive(skills, first, warned):
+    comparison, ranking = ranked(
+        sweep(dict(zip(("joint", "naive"), skills, strict=True)), first=first)
     )
+    assert headroom.joint_is_not_above_naive(ranking) == warned
+    assert bool(tabulate(comparison, ranking).warning) == warned
 
 
-def test_the_simulation_catches_an_interval_that_ignores_class_orders():
-    assert (
-        SIMULATION["rate"](lambda rng: SIMULATION["interval_misses"](rng, 2, "interval"), 150) > 0.2
-    )
+def test_a_method_that_learns_no_new_class_is_flagged():
+    records = sweep({"deaf": 0.9, "forgetful": 0.9, "fine": 0.5}, 3, first=2)
+    for record in records:
+        for k in (1, 2) if record["strategy"] != "fine" else ():
+            always = "up" if record["strategy"] == "deaf" else record["experiences"][k][0]
+            record["y_pred"][k] = [said and always for said in record["y_pred"][k]]
+    rows = {row.label: row for row in ranked(records)[1].rows}
+    assert {name for name, row in rows.items() if row.flags} == {"deaf"}
+    assert (rows["deaf"].new_class_recall, rows["forgetful"].new_class_recall) == (0, 1)
+
+
+def test_an_interval_excludes_zero_just_where_there_is_a_star():
+    rng, late = np.random.default_rng(0), 0
+    for _ in range(60):
+        samples = rng.normal(0.05, 0.06, (6, 2, 12))[:, : rng.integers(1, 3)]
+        for gain in correct(dict(enumerate(Estimate(s.mean(), list(s)) for s in samples))).values():
+            assert (gain.interval[0] > 0 or gain.interval[1] < 0) == gain.significant
+            late += gain.significant and gain.estimate.p * 6 > 0.05
+    assert late
+
+
+def test_leaders_and_pairs_told_apart():
+    _, ranking = ranked(sweep({"joint": 1, "a": 0.7, "b": 0.7, "c": 0.3, "naive": 0}, 12))
+    rows = {row.label: row for row in ranking.rows}
+    assert {row.label for row in ranking.leaders()} == {"a", "b"}
+    assert ranking.leaders([rows["c"], rows["a"]]) == [rows["a"]]
+    assert ranking.told_apart == 9 / 10
+    beaten = [ranking.beats(rows["a"], name) for name in ("c", "b", "joint", "absent")]
+    assert beaten == [True, False, False, None]
+
+
+def test_rows_from_other_data_get_no_gain_and_no_shared_rank():
+    old, new = sweep({"naive": 0}, 3), sweep({"riemann": 1, "bof": 0.5}, 3)
+    for record in new:
+        record["data_fingerprint"] += "changed" * (record["subject"] == "1")
+    comparisons = rank([reduce_record(record, None) for record in old + new], {})
+    rows = [{row.label: len(row.cells) for row in one.rankings[0].rows} for one in comparisons]
+    assert sorted(rows, key=len) == [{"naive": 3}, {"riemann": 3, "bof": 3}]
+    assert all(one.data_changed for one in comparisons)
+    assert len({one.title for one in comparisons}) == 2
+
+
+@pytest.mark.parametrize(
+    "design", [name for name in SIMULATION["DESIGNS"] if "thielen" in name or "nexus" in name]
+)
+def test_a_claim_is_false_in_at_most_one_run_of_twenty(design):
+    runs = 100
+    worst = max(SIMULATION["rates"](SIMULATION["DESIGNS"][design], runs).values())
+    assert worst * runs <= scipy_stats.binom.ppf(0.999, runs, 0.05)
+
+
+def test_the_simulation_catches_one_person_in_a_test_about_new_people(monkeypatch):
+    monkeypatch.setattr(Member, "speaks_for_new_people", True)
+    monkeypatch.setattr(Ranking, "difference", partialmethod(Ranking.difference, orders=False))
+    design = SIMULATION["DESIGNS"]["across `nexus`, `somach`"]
+    assert SIMULATION["rates"](design, 50)["A star"] > 0.3

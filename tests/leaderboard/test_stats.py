@@ -8,7 +8,7 @@ from statsmodels.stats.anova import AnovaRM
 from statsmodels.stats.multitest import multipletests
 
 from cl_eeg.leaderboard.records.scored import reduce_record
-from cl_eeg.leaderboard.report.significance_tables import comparison_tables, pair_values
+from cl_eeg.leaderboard.report.significance_tables import pair_values, significance_tables
 from cl_eeg.leaderboard.stats import significance
 from cl_eeg.leaderboard.stats.ranking import rank
 from tests.leaderboard.factory import make_record, sweep
@@ -57,7 +57,7 @@ def test_both_anovas(case):
     one_way = scipy_stats.f_oneway(*scores.values.T)
     long = scores.reset_index().melt("subject")
     repeated = AnovaRM(long, "value", "subject", ["strategy"]).fit().anova_table.iloc[0]
-    shown = comparison_tables(ranking)[-1].columns
+    shown = significance_tables(ranking)[-1].columns
     assert [field.text for field in shown["df"][:2]] == ["3, 28", "3, 21"]
     np.testing.assert_allclose(
         [[field.value for field in shown[name][:2]] for name in ("F", "p")],
@@ -81,7 +81,7 @@ def test_a_single_subject_is_judged_on_its_test_trials():
     np.testing.assert_allclose(
         row.p_chance, scipy_stats.binomtest(hits, 40, 0.25, "greater").pvalue
     )
-    np.testing.assert_allclose(ranking.pairs[0].p, scipy_stats.ttest_rel(*right).pvalue)
+    np.testing.assert_allclose(pair_values(ranking)[0]["p"], scipy_stats.ttest_rel(*right).pvalue)
 
 
 def test_more_seeds_on_the_same_trials_do_not_narrow_an_interval():
@@ -105,9 +105,9 @@ def test_rows_are_paired_on_the_subjects_they_share():
         for name, subjects, skill in (("a", "12345", 0.8), ("b", "345", 0.3), ("c", "67", 0.1))
         for subject in subjects
     ]
-    (pair,) = ranking_of(records).pairs
+    (pair,) = pair_values(ranking_of(records))
     accuracy = [record["metrics"]["accuracy"] for record in records]
-    assert pair.p == pytest.approx(scipy_stats.ttest_rel(accuracy[2:5], accuracy[5:8]).pvalue)
+    assert pair["p"] == pytest.approx(scipy_stats.ttest_rel(accuracy[2:5], accuracy[5:8]).pvalue)
 
 
 @pytest.mark.parametrize("n", [1, 2, 6])

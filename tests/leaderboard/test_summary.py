@@ -70,7 +70,7 @@ def test_another_backbone_is_not_called_other_code(tmp_path):
 def test_a_pass_covers_only_the_audited_data(tmp_path, audited, change, shown):
     write_run(tmp_path, sweep(), audited)
     frame = summary_of(tmp_path, [make_record("later") | change], verdict=None)
-    assert set(frame["verdict"]) == {shown}
+    assert frame.set_index("strategy")["verdict"]["later"] == shown
 
 
 @pytest.mark.parametrize(

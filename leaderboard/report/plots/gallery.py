@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from cl_eeg.leaderboard.files import slug
 from cl_eeg.leaderboard.report.plots import canvas, confusion, scores, similarity, timeline
-from cl_eeg.leaderboard.report.table import title
+from cl_eeg.leaderboard.report.wording import title
 from cl_eeg.leaderboard.stats.ranking import Comparison
 
 
