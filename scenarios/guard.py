@@ -7,6 +7,7 @@ import logging
 import re
 import sys
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from importlib.util import find_spec
@@ -34,8 +35,11 @@ _SIGNATURES = {
     b"gdf ": "a GDF file",
     b"0       ": "an EDF file",
     b"brain vision data exchange": "a BrainVision header or marker file",
+    b"boxy": "a BOXY recording",
+    b"par1": "a Parquet file",
     b"# created by octave": "Octave's text format; save it with -v7",
 }
+_ENDED = re.compile("truncated file|could not read bytes|ended before|EOF")  # h5py, SciPy, gzip
 _SUFFIXES = {  # that go with a signature
     "a ZIP archive": (".zip", ".npz", ".xlsx", ".xlsm"),
     "a gzip archive": (".gz",),
@@ -116,16 +120,24 @@ def reading(path: Path, kind: str) -> Iterator[list[warnings.WarningMessage]]:
         check_file(path)
         found = seems(path)
     # A parser's failure does not prove damage: it may not know this variant of the format.
-    why = f"it seems to be {found}" if found else "it is cut short or of another type"
+    why = f"it seems to be {found}" if found else "it is damaged or of another type"
     if found == kind or path.suffix.lower() in _SUFFIXES.get(found or "", ()):
-        why = "it is cut short, or a variant that is not supported"
+        why = "it is damaged, or a variant that is not supported"
     with quietly(f"cannot read {path} as {kind}: {why}") as caught:
         try:
             yield caught
+        except DataError:
+            raise
+        except ModuleNotFoundError as error:
+            raise DataError(f"reading {path} needs the package {error.name}; install it") from error
         except Exception as error:
-            if isinstance(error, DataError) or not re.search("Checksum error|CRC", str(error)):
-                raise
-            raise DataError(f"{path} is damaged: it does not match its own checksum") from error
+            if re.search("Checksum error|CRC", str(error)):
+                raise DataError(f"{path} is damaged: it does not match its own checksum") from error
+            # A ZIP archive's directory is at its end.
+            endless = found == "a ZIP archive" and path.suffix.lower() in _SUFFIXES[found]
+            if (endless and not zipfile.is_zipfile(path)) or (found and _ENDED.search(str(error))):
+                raise DataError(f"{path} is cut short: it ends too early for {kind}") from error
+            raise
 
 
 def need_extra(module: str, purpose: str, extra: str = "moabb") -> None:

@@ -13,4 +13,6 @@ axes: null  # of an array, in its order, such as [trials,samples,channels]
 signal: null  # the variable of a .mat or .npz, or the stream of an XDF file, that holds the signal
 events: null  # what marks trials: annotations, triggers, or the name of a channel, column or stream
 task: null  # in a BIDS folder, the one task to read
+onset_unit: s
+precomputed: false
 similar_names: refuse  # a manifest's "Yes" and "yes.": refuse, merge (the same) or keep (distinct)

@@ -176,7 +176,7 @@ def _groups(pieces: list[Piece], notes: list[str]) -> list[int]:
 
     named: dict[str, int] = {}
     contents: dict[bytes, int] = {}
-    latest: dict[tuple[Path | str, str], tuple[float, int]] = {}
+    latest: dict[tuple[Path | str, str, str], tuple[float, int]] = {}
     for i, piece in sorted(enumerate(pieces), key=lambda item: item[1].start or 0):
         if piece.group is not None:
             leader[find(i)] = find(named.setdefault(piece.group, i))
@@ -184,9 +184,10 @@ def _groups(pieces: list[Piece], notes: list[str]) -> list[int]:
             leader[find(i)] = find(twin)
             notes.append("Some trials are copies of others; they stay on one side of every split.")
         if piece.start is not None:
-            end, other = latest.get((piece.source, piece.label), (-np.inf, i))
+            kind = (piece.source, piece.session, piece.label)
+            end, other = latest.get(kind, (-np.inf, i))
             if piece.start < end - 1.5 / piece.sfreq:  # a shared end point is no overlap
                 leader[find(i)] = find(other)
                 notes.append("Overlapping trials of one class stay on one side of every split.")
-            latest[piece.source, piece.label] = max((end, other), (piece.start + piece.seconds, i))
+            latest[kind] = max((end, other), (piece.start + piece.seconds, i))
     return [find(i) for i in range(len(pieces))]

@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.recordings.events import Event
 from cl_eeg.scenarios.recordings.piece import Piece
@@ -19,12 +21,14 @@ class Cutting:
     Attributes:
         duration: None takes each marker's own.
         own_duration: take a marker's own duration where it has one, even if ``duration`` is set.
+        stretch: trials will be resampled to ``duration``, so all of each is needed.
         rest: how long the rest period before the marker is.
     """
 
     offset: float = 0
     duration: float | None = None
     own_duration: bool = False
+    stretch: bool = False
     rest: float | None = None
 
 
@@ -37,9 +41,12 @@ def cut_at_markers(
 ) -> Iterator[Piece]:
     """A trial for each (id, marker). ``position`` orders this recording among the subject's."""
     outside = broken = 0
-    for number, (onset, own, label) in markers:
-        own = own if own * recording.sfreq > 1.5 else 0  # some formats give a point one sample
-        seconds = (own or cutting.duration) if cutting.own_duration else (cutting.duration or own)
+    for number, (onset, length, label) in markers:
+        if length * recording.sfreq <= 1.5:  # some formats give a point one sample
+            length = 0
+        seconds = (
+            (length or cutting.duration) if cutting.own_duration else (cutting.duration or length)
+        )
         if not seconds:
             raise DataError(
                 f"{recording.source}: the marker {label!r} at {onset:g} s has no duration; set "
@@ -69,3 +76,28 @@ def across_breaks(recording: Recording, count: int) -> list[str]:
     """A note on the trials lost to pauses and splices; none if none was."""
     name = Path(recording.source).name
     return [f"{name}: left out {count} trials that cross a gap or a boundary."] * bool(count)
+
+
+def check_onsets(onsets: Sequence[float], recording: Recording, table: Path) -> None:
+    """Refuse a table whose onsets overshoot the recording as milliseconds or samples would.
+
+    The table of a recording that was merely cropped overshoots too, but its cues are seconds apart.
+    """
+    if not all(abs(onset) < 1e15 for onset in onsets):
+        raise DataError(f"{table} has a time that is not a number")
+    gaps, times = np.diff(np.unique(onsets)), np.asarray(onsets)
+    if not len(gaps) or np.mean(times > recording.seconds) < 0.5 or np.median(gaps) < 30:
+        return
+    units = {"milliseconds: set dataset.onset_unit=ms": 1000.0}
+    units["samples: set dataset.onset_unit=samples"] = recording.sfreq
+    # The likelier unit is the one by which the cues fill more of the recording.
+    fitting = [
+        u
+        for u in sorted(units, key=units.__getitem__)
+        if np.mean(times / units[u] < recording.seconds) >= 0.9
+    ]
+    if fitting:
+        raise DataError(
+            f"{table}: its onsets reach {times.max():g}, but {Path(recording.source).name} lasts "
+            f"{recording.seconds:g} s. They seem to be in {'; or in '.join(fitting)}"
+        )

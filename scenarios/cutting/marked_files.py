@@ -3,139 +3,157 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
-from cl_eeg.scenarios.cutting.at_markers import Cutting, cut_at_markers
+from cl_eeg.common import natural
+from cl_eeg.notes import Note
+from cl_eeg.scenarios.cutting.at_markers import Cutting, check_onsets, cut_at_markers
+from cl_eeg.scenarios.cutting.cues import bad_spans, find_cues, spoils, without_repeats
 from cl_eeg.scenarios.cutting.epochs import cut_epochs, good_channels
 from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.options import listed
 from cl_eeg.scenarios.readers import bids, eeglab
 from cl_eeg.scenarios.readers.by_suffix import open_recording
 from cl_eeg.scenarios.readers.mne_epochs import read_epochs
+from cl_eeg.scenarios.recordings.epoched import Epoched
 from cl_eeg.scenarios.recordings.events import Event
 from cl_eeg.scenarios.recordings.piece import Piece
 from cl_eeg.scenarios.recordings.read_options import ANNOTATIONS, TRIGGERS, ReadOptions
-from cl_eeg.scenarios.recordings.recording import SPLICE, Recording
+from cl_eeg.scenarios.recordings.recording import Recording
 
-_BAD = re.compile(r"bad([_ ]|$)", re.IGNORECASE)
-_NOT_A_TRIAL = re.compile(rf"(bad|edge)([_ ]|$)|{SPLICE.pattern}", re.IGNORECASE)
+#: For each cue of a file, its class; None leaves the cue out.
+Labels = Sequence[str | None]
 
 
-def is_epochs(path: Path) -> bool:
+@dataclass(frozen=True)
+class MarkedEpochs:
+    """A file of epochs, and the channels to take from it."""
+
+    path: Path
+    epochs: Epoched
+    channels: list[str]
+
+    @property
+    def labels(self) -> Sequence[str]:
+        return self.epochs.labels
+
+    @property
+    def date(self) -> float | None:
+        """When the recording began, as a timestamp."""
+        return self.epochs.date
+
+    def pieces(
+        self, labels: Labels, cutting: Cutting, notes: list[str], position: float | None
+    ) -> Iterable[Piece]:
+        """The trials, numbered within the file. ``position`` orders it among a subject's files."""
+        if dropped := self.epochs.dropped:
+            reasons = listed((f"{why} ({count})" for why, count in dropped.items()), 8)
+            notes.append(f"MNE has dropped the epochs of {sum(dropped.values())} cues: {reasons}.")
+        if min(self.epochs.tmin, default=0) < -1 / self.epochs.sfreq:
+            notes.append("Trials count from time 0; what lies before is their rest period.")
+        return cut_epochs(self.epochs, self.path, labels, self.channels, cutting.offset, position)
+
+
+@dataclass(frozen=True)
+class MarkedRecording:
+    """A continuous recording, with its cues and its bad spans."""
+
+    path: Path
+    recording: Recording
+    cues: list[Event]
+    bad: list[Event]
+
+    @property
+    def labels(self) -> Sequence[str]:
+        return [cue.label for cue in self.cues]
+
+    @property
+    def date(self) -> float | None:
+        """When the recording began, as a timestamp."""
+        date = self.recording.raw.info["meas_date"]
+        return date.timestamp() if date else None
+
+    def pieces(
+        self, labels: Labels, cutting: Cutting, notes: list[str], position: float | None
+    ) -> Iterable[Piece]:
+        """The trials, numbered within the file, but none in a bad span and none twice."""
+        pairs = enumerate(zip(self.cues, labels, strict=True))
+        cues = [(i, cue._replace(label=label)) for i, (cue, label) in pairs if label is not None]
+        found = cut_at_markers(self.recording, cues, cutting, notes, position)
+        pieces = without_repeats(found, self.path.name, notes)
+        clean = [piece for piece in pieces if not spoils(self.bad, piece)]
+        if spoiled := len(pieces) - len(clean):
+            notes.append(f"{self.path.name}: left out {spoiled} trials in spans marked bad.")
+        return clean
+
+
+Marked = MarkedEpochs | MarkedRecording
+
+
+def open_marked(paths: Sequence[Path], how: ReadOptions, notes: list[str]) -> Sequence[Marked]:
+    """One subject's files, which must be all epochs or all continuous."""
+    if len(kinds := {_holds_epochs(path): path for path in paths}) > 1:
+        raise DataError(
+            f"one subject has both epochs ({kinds[True]}) and raw files ({kinds[False]}), which "
+            "may hold the same trials; keep one kind"
+        )
+    if True in kinds:
+        return of_epochs({path: _read_epochs(path, how) for path in paths}, how, notes)
+    files = [_open_recording(path, how, notes) for path in paths]
+    marked = [file for file in files if file.cues]
+    for path in (file.path for file in files if not file.cues):
+        if not (marked and bids.is_bids(path)):  # where a task such as rest has no events
+            raise DataError(
+                f"{path} has no {how.events or 'annotations or triggers'} that mark trials; name "
+                "the channel or column that does with dataset.events, or list them in a manifest, "
+                "a table of path and label"
+            )
+        notes.append(f"Left out {path.name}, which has no events.")
+    if len(tasks := natural(bids.entity("task", f.path.name) or "none" for f in marked)) > 1:
+        notes.append(Note.warning(f"the tasks {listed(tasks)} are pooled; dataset.task keeps one."))
+    return marked
+
+
+def of_epochs(files: dict[Path, Epoched], how: ReadOptions, notes: list[str]) -> list[MarkedEpochs]:
+    """One subject's epochs. A channel that is marked bad in one file is left out of all."""
+    bads = {name for epochs in files.values() for name in epochs.bads}
+    marked = []
+    for path, epochs in files.items():
+        typed = bids.with_channels(how, bids.sidecars(path), notes)
+        marked.append(MarkedEpochs(path, epochs, good_channels(epochs, path, typed, bads, notes)))
+    return marked
+
+
+def _holds_epochs(path: Path) -> bool:
     """By MNE's naming convention, or by an EEGLAB set's header."""
     if path.suffix.lower() == ".set":
         return eeglab.is_epoched(path)
     return bool(re.search(r"[-_]epo\.fif(\.gz)?$", path.name, re.IGNORECASE))
 
 
-@dataclass(frozen=True)
-class MarkedFile:
-    """A file of either kind, with the label of each trial that it marks."""
-
-    path: Path
-    content: Any  # a Recording, or MNE Epochs
-    labels: list[str]
-    markers: list[Event] | None = None
-    channels: list[str] | None = None  # of epochs
-
-    @classmethod
-    def of_epochs(cls, path: Path, how: ReadOptions, notes: list[str]) -> MarkedFile:
-        how = bids.with_channels(how, bids.sidecars(path), notes)
-        if path.suffix.lower() == ".set":
-            epochs = eeglab.read_epoched(path, how.named_events)
-        else:
-            epochs = read_epochs(path)
-        return cls(
-            path,
-            epochs,
-            list(epochs.labels),
-            channels=good_channels(epochs, path, how, epochs.bads, notes),
-        )
-
-    @classmethod
-    def of_recording(
-        cls, path: Path, how: ReadOptions, classes: Collection[str], notes: list[str]
-    ) -> MarkedFile:
-        """``classes``, if the user gave any, help to choose between annotations and triggers."""
-        tables = bids.sidecars(path)
-        how = bids.with_channels(how, tables, notes)
-        tabled = "events" in tables and how.events not in (ANNOTATIONS, TRIGGERS)
-        if tabled and ((events := bids.read_events(tables["events"], how)) or how.events):
-            recording = _with_events(open_recording(path, replace(how, events=None)), events)
-        else:
-            recording = open_recording(path, how)
-        notes += recording.notes
-        markers = _markers(recording, how.events, classes, notes)
-        if any(re.search("[\udc80-\udcff]", mark.label) for mark in markers):
-            raise DataError(f"{path} has markers that are not UTF-8 text; set dataset.encoding")
-        return cls(path, recording, [mark.label for mark in markers], markers)
-
-    @property
-    def date(self) -> float | None:
-        """When the recording began, as a timestamp."""
-        if self.markers is None:
-            return self.content.date
-        date = self.content.raw.info["meas_date"]
-        return date and date.timestamp()
-
-    def pieces(
-        self, wanted: Collection[str], cutting: Cutting, notes: list[str], position: float | None
-    ) -> Iterator[Piece]:
-        """Trials of the wanted labels, numbered within the file, but none in a span marked bad."""
-        if self.markers is None:
-            labels = [label if label in wanted else None for label in self.labels]
-            yield from cut_epochs(
-                self.content, self.path, labels, self.channels, cutting.offset, position
-            )
-            return
-        bad = [mark for mark in self.content.annotations() if _BAD.match(mark.label)]
-        markers = [(i, mark) for i, mark in enumerate(self.markers) if mark.label in wanted]
-        spoiled = 0
-        for piece in cut_at_markers(self.content, markers, cutting, notes, position):
-            start = piece.start or 0
-            if any(start - length < onset < start + piece.seconds for onset, length, _ in bad):
-                spoiled += 1
-            else:
-                yield piece
-        if spoiled:
-            notes.append(f"{self.path.name}: left out {spoiled} trials in spans marked bad.")
+def _read_epochs(path: Path, how: ReadOptions) -> Epoched:
+    is_eeglab = path.suffix.lower() == ".set"
+    return eeglab.read_epoched(path, how.named_events) if is_eeglab else read_epochs(path)
 
 
-def _with_events(recording: Recording, events: list[Event]) -> Recording:
-    """A table's events in place of the file's own, whose bad spans and splices still count."""
-    if not all(abs(event.onset) < 1e12 and not event.duration > 1e12 for event in events):
-        raise DataError(f"the events.tsv of {recording.source} has a time that is not a number")
-    bad = [mark for mark in recording.annotations() if _BAD.match(mark.label)]
-    spliced = recording.spliced_at(e.onset for e in events if SPLICE.match(e.label))
-    return replace(spliced, events=events + bad, lines=())
-
-
-def _markers(
-    recording: Recording, choice: str | None, classes: Collection[str], notes: list[str]
-) -> list[Event]:
-    """The annotations or the triggers: as chosen, else those that look like trials."""
-    written = [mark for mark in recording.annotations() if not _NOT_A_TRIAL.match(mark.label)]
-    if choice == ANNOTATIONS:
-        return written
-    if choice and recording.lines:  # it names a line; a reader has found any other name
-        choice = TRIGGERS
-    said: list[str] = []
-    found = ((line.name, recording.pulses(line, said)) for line in recording.lines)
-    name, triggers = next(((name, events) for name, events in found if events), ("", []))
-    if choice == TRIGGERS or not (written and triggers):
-        use_triggers = choice == TRIGGERS or not written
+def _open_recording(path: Path, how: ReadOptions, notes: list[str]) -> MarkedRecording:
+    tables = bids.sidecars(path)
+    how = bids.with_channels(how, tables, notes)
+    tabled = "events" in tables and how.events not in (ANNOTATIONS, TRIGGERS)
+    if tabled and ((events := bids.read_events(tables["events"], how, notes)) or how.events):
+        recording = open_recording(path, replace(how, events=None))
+        per_second = how.onsets_per_second(recording.sfreq)
+        events = [
+            Event(at / per_second, length / per_second, label) for at, length, label in events
+        ]
+        check_onsets([event.onset for event in events], recording, tables["events"])
+        # The table's events replace the file's own, whose bad spans and splices still count.
+        bad = bad_spans(recording.annotations(), how)
+        recording = replace(recording.spliced_by(events, how), events=events, lines=())
     else:
-        counts = Counter(mark.label for mark in written)
-        lasting = any(mark.duration * recording.sfreq > 1.5 for mark in written)
-        comments = max(counts.values()) <= 2 and len(triggers) > 2 * len(written)
-        use_triggers = not counts.keys() & set(classes) if classes else comments and not lasting
-        used, other = (TRIGGERS, ANNOTATIONS) if use_triggers else (ANNOTATIONS, TRIGGERS)
-        notes.append(
-            f"{Path(recording.source).name} has {len(written)} annotations, and {len(triggers)} "
-            f"triggers on {name}. The {used} mark the trials; dataset.events={other} changes that."
-        )
-    notes += said * use_triggers
-    return triggers if use_triggers else written
+        recording, bad = open_recording(path, how), []
+    notes += recording.notes
+    cues = find_cues(recording, how, notes)
+    return MarkedRecording(path, recording, cues, bad + bad_spans(recording.annotations(), how))

@@ -1,7 +1,8 @@
-"""Data that a program holds, as the ``dataset`` setting: arrays, MNE Epochs or a MOABB dataset.
+"""Data that a program holds: arrays, MNE Epochs or a MOABB dataset.
 
-It is written to the cache folder under a digest of its content. So workers can read it, and a
-second run of the same data reuses its cells.
+As the ``dataset`` setting it is written to the cache folder, under a digest of its content, and
+read from there as any file is. So workers can read it, and a second run of the same data reuses
+its cells. A ``Decoder``'s input goes through the same readers, without the file.
 """
 
 from __future__ import annotations
@@ -14,18 +15,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cl_eeg.scenarios.cache import cache_folder, replacing
+from cl_eeg.atomic import replacing
+from cl_eeg.scenarios.cache import cache_folder
 from cl_eeg.scenarios.cutting.assembly import assemble
 from cl_eeg.scenarios.cutting.epochs import cut_epochs, good_channels
 from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.readers import stored_epochs
+from cl_eeg.scenarios.readers.trial_arrays import KEYS
 from cl_eeg.scenarios.recordings.epoched import Epoched
 from cl_eeg.scenarios.recordings.read_options import ReadOptions
 from cl_eeg.scenarios.trials import Trials
 
-Settings = dict[str, Any]
-
-_COLUMNS = ("X", "y", "subject", "session", "order", "group", "rest")
-_KEYS = (*_COLUMNS, "sfreq", "ch_names")
+_PER_TRIAL = ("X", "y", "session", "order", "group", "rest")
 
 
 def as_section(data: Any) -> Any:
@@ -33,20 +34,24 @@ def as_section(data: Any) -> Any:
     if _is_a(data, "BaseDataset"):
         from cl_eeg.scenarios.datasets.any_moabb import read_object
 
-        return _store(_joined([_columns(trials) for trials in read_object(data)]), {})
-    if _is_a(data, "BaseEpochs"):
+        return _stored(_joined(list(read_object(data))), ".npz")
+    if is_epochs(data):
         data = [data]
     if isinstance(data, list | tuple):
         data = dict(enumerate(data, 1))
-        if not data or not all(_is_a(one, "BaseEpochs") for one in data.values()):
+        if not data or not all(map(is_epochs, data.values())):
             raise DataError('dataset: give arrays as {"X": X, "y": y, "sfreq": sfreq}')
-    if isinstance(data, Mapping) and data and all(_is_a(v, "BaseEpochs") for v in data.values()):
-        return _store(_joined([_of_epochs(one, str(name)) for name, one in data.items()]), {})
+    if isinstance(data, Mapping) and data and all(map(is_epochs, data.values())):
+        subjects = {
+            str(name): _not_empty(one, f"the Epochs of subject {name}")
+            for name, one in data.items()
+        }
+        return _stored(stored_epochs.as_arrays(subjects), stored_epochs.SUFFIX)
     if isinstance(data, Mapping) and "X" in data:
-        if missing := [key for key in ("y", "sfreq") if key not in data]:
-            raise DataError(f"dataset: beside X, give {' and '.join(missing)}")
-        arrays = {key: data[key] for key in _KEYS if data.get(key) is not None}
-        return _store(arrays, {key: value for key, value in data.items() if key not in _KEYS})
+        if "y" not in data:
+            raise DataError("dataset: beside X, give y")
+        arrays = {key: _array(data[key], key) for key in KEYS if data.get(key) is not None}
+        return {k: v for k, v in data.items() if k not in KEYS} | _stored(arrays, ".npz")
     return data
 
 
@@ -74,7 +79,7 @@ def read_batch(
         precomputed: the array holds (trials, features) or (trials, features, windows).
     """
     if not is_epochs(X):
-        signal = _numbers(X, "X")
+        signal = _array(X, "X")
         blank = np.full(signal.shape[:1], "")
         return Trials.from_arrays(
             signal, blank if y is None else y, sfreq, precomputed=precomputed, source="X"
@@ -82,7 +87,7 @@ def read_batch(
     source, notes = "the Epochs", list[str]()
     if precomputed:
         raise DataError("precomputed features must be an array; Epochs hold a signal")
-    epochs = replace(Epoched.from_mne(X, source), gain=1)
+    epochs = replace(_not_empty(X, source), gain=1)
     if sfreq is not None and abs(epochs.sfreq / sfreq - 1) > 1e-6:
         raise DataError(
             f"the Epochs are sampled at {epochs.sfreq:g} Hz, but sfreq is {sfreq:g} Hz; "
@@ -97,84 +102,56 @@ def read_batch(
     return assemble(cut_epochs(epochs, source, labels.tolist(), names), "1", notes)
 
 
-def _numbers(values: Any, key: str) -> NDArray[np.float32]:
-    try:
-        return np.asarray(values, np.float32)
-    except (TypeError, ValueError) as error:
-        raise DataError(f"{key} must be an array of numbers, of one shape: {error}") from error
-
-
 def _is_a(value: Any, name: str) -> bool:
     """Without importing MNE or MOABB to ask."""
     return any(base.__name__ == name for base in type(value).__mro__)
 
 
-def _of_epochs(epochs: Any, subject: str) -> Settings:
-    """The good signal channels. ``session`` and ``group`` come from the metadata, if there."""
-    from mne import pick_types
-
-    kinds = ({"eeg": True}, {"ecog": True, "seeg": True}, {"emg": True})
-    picks = next((p for kind in kinds if len(p := pick_types(epochs.info, **kind))), None)
-    if picks is None:
-        raise DataError(f"dataset: the Epochs of subject {subject} have no EEG or EMG channel")
-    X = epochs.get_data(picks)  # first, as this drops the bad epochs
-    names = {code: name for name, code in epochs.event_id.items()}
-    known = {} if epochs.metadata is None else epochs.metadata
-    more: Settings = {
-        key: np.asarray(known[key]).astype(str) for key in ("session", "group") if key in known
-    }
-    trials = Trials.from_arrays(
-        X,
-        [names[code] for code in epochs.events[:, 2]],
-        epochs.info["sfreq"],
-        subject=subject,
-        order=epochs.events[:, 0],
-        ch_names=[epochs.ch_names[i] for i in picks],
-        source=f"the Epochs of subject {subject}",
-        **more,
-    )
-    return _columns(trials)
+def _not_empty(epochs: Any, source: str) -> Epoched:
+    if not (found := Epoched.from_mne(epochs, source)).labels:
+        raise DataError(f"{source} hold no trial")
+    return found
 
 
-def _columns(trials: Trials) -> Settings:
-    held = {key: getattr(trials, key) for key in _KEYS} | {
-        "subject": [trials.subject] * len(trials)
-    }
-    return {key: value for key, value in held.items() if value is not None}
+def _joined(subjects: list[Trials]) -> dict[str, NDArray[Any]]:
+    """The arrays of an ``.npz`` file with all these subjects."""
 
-
-def _joined(subjects: list[Settings]) -> Settings:
-    def kind(one: Settings) -> tuple[Any, ...]:
-        return one["sfreq"], one["ch_names"], one["X"].shape[2]
+    def kind(one: Trials) -> tuple[float, tuple[str, ...], int]:
+        return one.sfreq, one.ch_names, one.X.shape[2]
 
     first = subjects[0]
     for other in subjects:
         if kind(other) != kind(first):
             raise DataError(
-                f"dataset: subjects {first['subject'][0]} and {other['subject'][0]} differ in "
-                "their rate, channels or trial length; make them alike, or run each on its own"
+                f"dataset: subjects {first.subject} and {other.subject} differ in their rate, "
+                "channels or trial length; make them alike, or run each on its own"
             )
-    shared = [key for key in _COLUMNS if all(key in one for one in subjects)]
-    joined = {key: np.concatenate([one[key] for one in subjects]) for key in shared}
-    return joined | {key: first[key] for key in ("sfreq", "ch_names")}
+    held = [key for key in _PER_TRIAL if all(getattr(one, key) is not None for one in subjects)]
+    return {key: np.concatenate([getattr(one, key) for one in subjects]) for key in held} | {
+        "subject": np.concatenate([[one.subject] * len(one) for one in subjects]),
+        "sfreq": np.asarray(first.sfreq),
+        "ch_names": np.asarray(first.ch_names),
+    }
 
 
-def _store(values: Settings, options: Settings) -> Settings:
-    arrays, content = {}, hashlib.sha256()
-    for key in sorted(values):
-        try:
-            array = np.asarray(values[key])
-            array = (
-                array.astype(np.float32 if key in ("X", "rest") else str)
-                if array.dtype == object
-                else array
-            )
-        except ValueError as error:
-            raise DataError(f"dataset: {key} must be an array of one shape: {error}") from error
-        arrays[key] = array
+def _array(values: Any, key: str) -> NDArray[Any]:
+    """An array that can be saved without pickling."""
+    try:
+        array = np.asarray(values)
+        if array.dtype != object:
+            return array
+        return array.astype(np.float32 if key in ("X", "rest") else str)
+    except (TypeError, ValueError) as error:
+        raise DataError(f"{key} must be an array of one shape: {error}") from error
+
+
+def _stored(arrays: Mapping[str, NDArray[Any]], suffix: str) -> dict[str, str]:
+    """The ``dataset`` section that reads a copy of these arrays in the cache."""
+    content = hashlib.sha256()
+    for key, array in sorted(arrays.items()):
         content.update(f"{key}{array.dtype}{array.shape}".encode() + array.tobytes())
-    path = cache_folder() / "arrays" / content.hexdigest()[:16] / "arrays.npz"
+    path = cache_folder() / "arrays" / content.hexdigest()[:16] / f"arrays{suffix}"
     if not path.is_file():
         with replacing(path) as scratch, scratch.open("wb") as file:
             np.savez(file, **arrays)  # type: ignore[arg-type]
-    return options | {"name": "files", "path": str(path)}
+    return {"name": "files", "path": str(path)}

@@ -12,7 +12,8 @@ _COMPANIONS = {
     ".set": (".fdt",),
     ".eeg": (".21e", ".pnt", ".log"),
     ".cdt": (".cdt.dpa", ".cdt.dpo", ".cdt.cef", ".cdt.ceo"),
-    ".dat": (".dap", ".rs3", ".cef"),
+    ".dat": (".dap", ".rs3", ".cef", ".ceo"),
+    **dict.fromkeys((".dap", ".rs3", ".cef"), (".dat", ".dap", ".rs3", ".cef", ".ceo")),
     ".lay": (".dat",),
     ".data": (".head",),
 }
@@ -26,7 +27,9 @@ def files_of(path: Path) -> Iterator[Path]:
     yield path
     suffix = path.suffix.lower()
     others = [path.with_suffix(other) for other in _COMPANIONS.get(suffix, ())]
-    if suffix in (".vhdr", ".ahdr"):
+    if path.stem.lower().endswith(".cdt"):  # Curry's header or events, named in place of the data
+        others = [*files_of(path.with_suffix(""))]
+    elif suffix in (".vhdr", ".ahdr"):
         with reading(path, "a BrainVision header"):
             named = re.findall(r"(?:Data|Marker)File=(.+)", path.read_text("utf-8", "replace"))
         others = [path.with_name(Path(name.strip()).name) for name in named]

@@ -28,6 +28,7 @@ class Dialect:
         signal: matches a signal column, and captures the channel's name. None goes by the names.
         rates: the device's sampling rates, if it has only a few.
         marker: matches the text of a marker, where its column holds other messages too.
+        unheaded: a last column that the header lacks if it began after the recording did.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Dialect:
     signal: str | None = None
     rates: tuple[int, ...] = ()
     marker: str = "(.*)"
+    unheaded: str | None = None
 
 
 DIALECTS = (
@@ -49,7 +51,13 @@ DIALECTS = (
         (256, 220),
         r"/Marker/(.+)",
     ),
-    Dialect("a muse-lsl recording", r"^timestamps,TP9,AF7,AF8,TP10(,|$)", None, (256, 220)),
+    Dialect(
+        "a muse-lsl recording",
+        r"^timestamps,TP9,AF7,AF8,TP10(,|$)",
+        None,
+        (256, 220),
+        unheaded="Marker0",
+    ),
 )
 OLD_OPENBCI = Dialect("an OpenBCI recording", signal=r"(EXG Channel \d+)")
 TESTBENCH = Dialect("an Emotiv TestBench export", signal=f"({ELECTRODE})", rates=(128, 256))
@@ -100,6 +108,8 @@ def _header(lines: list[list[str]], first: list[str]) -> tuple[Dialect, list[str
     for dialect in DIALECTS:
         for i, cells in enumerate(above):
             if re.search(dialect.header, ",".join(cells), re.IGNORECASE):
+                if dialect.unheaded and dialect.unheaded not in cells:
+                    cells = [*filter(None, cells), dialect.unheaded]
                 return dialect, cells, i + 1
     text = " ".join(chain.from_iterable(above))
     if labels := re.search(r"\blabels:\s*(.*?)(?= \w+:|$)", text, re.IGNORECASE):

@@ -7,7 +7,8 @@ import csv
 import re
 import unicodedata
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -42,9 +43,25 @@ def clean(cell: str) -> str:
 
 
 def gist(name: str) -> str:
-    """A name without its letter case, letter width, spacing and closing punctuation."""
+    """A name without its letter case, letter width, spacing and closing punctuation.
+
+    A whole number also loses the zeros that a spreadsheet adds or takes away.
+
+    Examples:
+        >>> gist(" Yes."), gist("01"), gist("1.0")
+        ('yes', '1', '1')
+    """
     folded = unicodedata.normalize("NFKC", name).casefold().replace("i\u0307", "i")
-    return " ".join(re.sub("[\u200b\u2060\ufeff\xad]", "", folded).split()).rstrip(". 。") or name
+    bare = " ".join(re.sub("[\u200b\u2060\ufeff\xad]", "", folded).split()).rstrip(". 。")
+    return re.sub(r"^(-?)0*(\d+)(\.0+|,00?)?$", r"\1\2", bare) or name
+
+
+def commonest_spellings(names: Iterable[str]) -> dict[str, str]:
+    """For each name, the commonest of the names that have its ``gist``; but 1, and not 1.0."""
+    usual: dict[str, str] = {}
+    ranked = [name for name, _ in Counter(names).most_common()]
+    ranked.sort(key=lambda name: not (name.isdecimal() and name == gist(name)))
+    return {name: usual.setdefault(gist(name), name) for name in ranked}
 
 
 def read_table(

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from cl_eeg.common import flatten
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.guard import quietly
+from cl_eeg.scenarios.guard import quietly, reading
 from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.parsing import fieldtrip
 from cl_eeg.scenarios.parsing.matlab import load_mat
 from cl_eeg.scenarios.parsing.numpy_files import read_npy, read_npz
 from cl_eeg.scenarios.recordings.read_options import AXES, ReadOptions
@@ -22,6 +23,8 @@ _ALIASES = {  # as EEGLAB, FieldTrip, BBCI and most scripts call them
     "sfreq": "sfreq|fs|srate|fsample|sampl(e|ing)_?(rate|freq|frequency)",
     "ch_names": r"ch_names|clab|chan(nel)?_?(names|labels)|channels|chanlocs\.labels",
     "y": "y|labels?",
+    "tmin": "tmin|xmin",
+    "times": "times?|t",
 }
 _MOST_ELECTRODES = 300
 
@@ -33,10 +36,8 @@ def load_variables(path: Path) -> dict[str, Any]:
     if path.suffix.lower() == ".npz":
         return read_npz(path, read_npz(path, ())[1])[0]
     variables = flatten(_without_cells(load_mat(path)))
-    for name in [name for name in variables if name.endswith("fsample")]:  # FieldTrip's
-        for theirs, ours in (("label", "ch_names"), ("trialinfo", "y")):
-            if (key := name.replace("fsample", theirs)) in variables:
-                variables[name.replace("fsample", ours)] = variables.pop(key)
+    with reading(path, "a FieldTrip structure"):
+        fieldtrip.translate(variables)
     return variables
 
 
@@ -83,7 +84,10 @@ def beside(variables: Mapping[str, Any], signal: str, key: str) -> Any:
     """The variable that means ``key``, in the signal's struct or at the top; None if none does."""
     for prefix in (signal[: signal.rfind(".") + 1], ""):
         form = re.compile(f"{re.escape(prefix)}({_ALIASES.get(key, key)})", re.IGNORECASE)
-        if names := [name for name in variables if form.fullmatch(name) and name != signal]:
+        names = [name for name in variables if form.fullmatch(name) and name != signal]
+        if key == "times":  # a common name, of all sorts of things
+            names = [name for name in names if isinstance(variables[name], np.ndarray)]
+        if names:
             with quietly(f"{names[0]} is not a plain array or list"):
                 value = np.asarray(variables[prefix + key if prefix + key in names else names[0]])
             if key == "ch_names" and value.dtype.kind not in "US":  # a count, or a struct
@@ -126,9 +130,10 @@ def in_order(array: NDArray[Any], axes: Sequence[str] | None, what: str) -> NDAr
 def check_axes(X: NDArray[Any], trials: int, names: int | None, what: str) -> None:
     """Refuse an array that does not seem to be (trials, channels, samples)."""
     if X.ndim != 3 or trials not in X.shape:
+        advice = "; for (trials, features), set dataset.precomputed=true" * (X.ndim == 2)
         raise DataError(
             f"{what} must have shape (trials, channels, samples) with one trial for each of the "
-            f"{trials} labels in y, not {X.shape}"
+            f"{trials} labels in y, not {X.shape}{advice}"
         )
     first = X.shape.index(trials)
     sizes = [size for axis, size in enumerate(X.shape) if axis != first]

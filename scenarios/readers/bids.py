@@ -1,4 +1,4 @@
-"""The sidecar files of a BIDS recording. MNE-BIDS finds them and interprets the events.
+"""The sidecar files of a BIDS recording. MNE-BIDS finds them.
 
 The recording itself is opened as any other, so that its units, rates and gaps are checked.
 """
@@ -6,6 +6,7 @@ The recording itself is opened as any other, so that its units, rates and gaps a
 from __future__ import annotations
 
 import re
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -20,6 +21,9 @@ from cl_eeg.scenarios.recordings.read_options import ReadOptions
 
 _NAME = re.compile(r"(sub-[^\W_]+(?:_[a-z]+-[^_]+)*)_(eeg|ieeg|emg|meg)\.\w+")
 _MISSING = ("n/a", "")
+_GENERAL = re.compile(
+    r"(stim|cue|word|trial|event|mark|trig|status|resp|comment)\w*", re.IGNORECASE
+)
 
 
 def entity(key: str, path: str) -> str | None:
@@ -42,7 +46,7 @@ def sidecars(path: Path) -> dict[str, Path]:
     if root := next(
         (folder.parent for folder in path.parents[1:3] if folder.name == subject), None
     ):
-        found |= {kind: _inherited(path, root, kind) or own for kind, own in found.items()}
+        found |= {kind: _inherited(path, root, kind) or table for kind, table in found.items()}
         if scans := sorted(path.parents[1].glob("sub-*_scans.tsv")):
             found["scans"] = scans[0]
     return {kind: table for kind, table in found.items() if table.is_file()}
@@ -83,29 +87,60 @@ def with_channels(how: ReadOptions, tables: dict[str, Path], notes: list[str]) -
     return replace(how, types=types, units=units)
 
 
-def read_events(path: Path, how: ReadOptions) -> list[Event]:
-    """The events, named by the user's column, else as MNE-BIDS names them."""
-    from mne_bids import events_file_to_annotation_kwargs
-
+def read_events(path: Path, how: ReadOptions, notes: list[str]) -> list[Event]:
+    """The events, in the table's unit of time, named by the user's column, else by their type."""
     table = _table(path, "onset", how.encoding)
-    if not how.named_events and {"trial_type", "value"} & table.keys():
-        with reading(path, "a BIDS events table"):
-            found = events_file_to_annotation_kwargs(path) if table["onset"] else {}
-        rows = zip(
-            *(found.get(key, ()) for key in ("onset", "duration", "description")), strict=True
-        )
-        return [Event(float(onset), float(own), str(label)) for onset, own, label in rows]
-    if how.named_events not in table:
+    usual = [key for key in ("trial_type", "stim_type", "value") if key in table]
+    filled = [key for key in usual if set(table[key]) - set(_MISSING)]
+    if (column := how.named_events or next(iter(filled + usual), "trial_type")) not in table:
         raise DataError(
-            f"{path} has no column {how.named_events or 'trial_type'}; set dataset.events to the "
-            f"one that names the classes ({listed(table)}), or to annotations or triggers"
+            f"{path} has no column {column}; set dataset.events to the one that names the "
+            f"classes ({listed(table)}), or to annotations or triggers"
         )
-    labels, durations = table[str(how.events)], table.get("duration") or [""] * len(table["onset"])
-    kept = [i for i, at in enumerate(table["onset"]) if not {at, labels[i]} & set(_MISSING)]
-    onsets = numbers([table["onset"][i] for i in kept], lambda _: f"{path}: an onset")
-    lengths = ["0" if durations[i] in _MISSING else durations[i] for i in kept]
-    own = numbers(lengths, lambda _: f"{path}: a duration")
-    return list(map(Event, onsets.tolist(), own.tolist(), (labels[i] for i in kept)))
+    labels, onsets = table[column], table["onset"]
+    kept = [
+        i
+        for i, at in enumerate(onsets)
+        if at.lower() not in (*_MISSING, "nan") and labels[i] not in _MISSING
+    ]
+    if lost := len(onsets) - len(kept):
+        notes.append(f"{path.name}: left out {lost} rows whose onset or {column} is n/a.")
+    labels = [labels[i] for i in kept]
+    if not how.named_events and column != "value" and "value" in table:
+        labels = _with_values(labels, [table["value"][i] for i in kept], how, path, notes)
+    durations = table.get("duration") or [""] * len(onsets)
+    lengths = ["0" if durations[i].lower() in (*_MISSING, "nan") else durations[i] for i in kept]
+    times = numbers(
+        [onsets[i] for i in kept] + lengths,
+        lambda i: f"{path}: {'an onset' if i < len(kept) else 'a duration'}",
+    ).tolist()
+    return list(map(Event, times[: len(kept)], times[len(kept) :], labels))
+
+
+def _with_values(
+    types: list[str], values: list[str], how: ReadOptions, path: Path, notes: list[str]
+) -> list[str]:
+    """The types, as ``stimulus/3`` where the type alone does not name the class.
+
+    That is where the user asks for such a class, or else where a type with several values is
+    the only one, or is a word for markers in general. Two codes for one word make one class.
+    """
+    full = [
+        f"{kind}/{value.replace('n/a', 'na')}" for kind, value in zip(types, values, strict=True)
+    ]
+    kinds = Counter(kind for kind, _ in set(zip(types, values, strict=True)))
+    mixed = sorted(kind for kind, count in kinds.items() if count > 1)
+    if how.classes:
+        return [
+            both if how.asks_for(both) else kind for kind, both in zip(types, full, strict=True)
+        ]
+    general = {kind for kind in mixed if len(kinds) == 1 or _GENERAL.fullmatch(kind)}
+    if pooled := [kind for kind in mixed if kind not in general]:
+        notes.append(
+            f"{path.name} has several values for {listed(pooled, 8)}; each type is one class. "
+            "dataset.events=value tells them apart."
+        )
+    return [both if kind in general else kind for kind, both in zip(types, full, strict=True)]
 
 
 def acquired(path: Path) -> float | None:

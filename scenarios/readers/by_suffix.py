@@ -7,12 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.guard import check_file, seems
+from cl_eeg.scenarios.options import listed
 from cl_eeg.scenarios.parsing.tables import TABLES
+from cl_eeg.scenarios.readers.bci2000 import is_bci2000, read_bci2000
 from cl_eeg.scenarios.readers.cnt import read_cnt
 from cl_eeg.scenarios.readers.edf import read_edf
 from cl_eeg.scenarios.readers.eeglab import read_continuous
 from cl_eeg.scenarios.readers.matrix import read_matrix
-from cl_eeg.scenarios.readers.mne_raw import read_with_mne
+from cl_eeg.scenarios.readers.mne_raw import FORMATS, read_with_mne
 from cl_eeg.scenarios.readers.sample_table import read_columns
 from cl_eeg.scenarios.readers.xdf import read_xdf
 from cl_eeg.scenarios.recordings.read_options import ReadOptions
@@ -26,15 +29,40 @@ _READERS = {
     ".set": read_continuous,
     ".xdf": read_xdf,
 }
-_PARTS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
+_PARTS = {  # and the header that names each
+    **dict.fromkeys((".eeg", ".vmrk"), ".vhdr"),
+    ".amrk": ".ahdr",
+    ".fdt": ".set",
+    ".dat": ".lay",
+    ".head": ".data",
+}
+_INSTEAD = {  # for formats that are not read
+    ".easy": "name the .nedf file of the same recording, or have NIC export EDF",
+    **dict.fromkeys((".parquet", ".feather", ".xls", ".ods", ".numbers"), "save the table as CSV"),
+    **dict.fromkeys((".zip", ".gz", ".xdfz", ".rar", ".7z"), "unpack it first"),
+}
 
 
 def open_recording(path: Path, how: ReadOptions, suffix: str | None = None) -> Recording:
     """A continuous recording, in the format of its suffix or of ``suffix``."""
-    suffix = suffix or path.suffix.lower()
+    check_file(path)
+    suffix = suffix or (".fif" if path.name.lower().endswith(".fif.gz") else path.suffix.lower())
     if suffix in _PARTS and (header := path.with_suffix(_PARTS[suffix])).exists():
         raise DataError(f"{path} is one part of a recording; name its header, {header.name}")
-    return _READERS.get(suffix, read_with_mne)(path, how)
+    if suffix == ".dat" and is_bci2000(path):
+        return read_bci2000(path, how)
+    if suffix in _READERS and seems(path) != FORMATS[".txt"]:
+        return _READERS[suffix](path, how)
+    if suffix in FORMATS:
+        return read_with_mne(path, how, suffix)
+    instead = _INSTEAD.get(suffix) or (
+        f"it seems to be {seems(path)}"
+        if seems(path)
+        else f"those that are end in {listed(sorted({*_READERS, *FORMATS}))}"
+    )
+    raise DataError(
+        f"cannot read {path}: the format {suffix or 'without a suffix'} is not read; {instead}"
+    )
 
 
 def open_published(

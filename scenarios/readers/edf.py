@@ -40,13 +40,20 @@ class _Header:
     counts: list[int]  # of each channel's samples in one record
     discontinuous: bool = False
 
+    @property
+    def annotations(self) -> list[int]:
+        """The positions of the channels that hold text, which MNE does not list."""
+        texts = ("EDF Annotations", "BDF Annotations") if self.form != "gdf" else ()
+        return [row for row, label in enumerate(self.labels) if label.rstrip("\0") in texts]
+
 
 def read_edf(path: Path, how: ReadOptions) -> Recording:
     """A file of any of the three formats, told by its first bytes."""
     with reading(path, "an EDF, BDF or GDF file") as caught:
         header = _header(path)
         raw = whole = _open(path, header)
-        names, rows = _names(whole), whole._raw_extras[0]["sel"]
+        names = _names(whole)
+        rows = [row for row in range(len(header.labels)) if row not in header.annotations]
         counts = [header.counts[row] for row in rows]
         units = [header.units[row] for row in rows]
         kinds = _kinds(how, names, whole.get_channel_types(), units, counts)
@@ -59,19 +66,22 @@ def read_edf(path: Path, how: ReadOptions) -> Recording:
         marking = how.marker_channels(names, kinds, path)
         lines = [Line(names[i], partial(_line, path, header, i)) for i in marking]
         given = [unit_of(units[i]) or unit_of(how.units.get(names[i], "")) for i in kept]
-        applied = np.asarray(whole._raw_extras[0]["units"])[kept]
+        applied = _applied_units(whole)[kept]
         picks = [kept.index(i) for i in picks]
         gains = _volts(raw, applied, given, picks, how, path, notes) / applied
         raw.rename_channels(dict(zip(raw.ch_names, raw_names, strict=True)))
-        recording = Recording.from_raw(raw, path, ReadOptions(channels=raw_names))
+        recording = Recording.from_raw(
+            raw, path, ReadOptions(channels=raw_names, classes=how.classes)
+        )
         recording = replace(recording, picks=picks, gains=gains, lines=lines, notes=notes)
         if header.discontinuous:
             recording = _with_gaps(recording, path, header)
     if header.form == "gdf":
         marks = recording.annotations()
         recording = recording.spliced_at(m.onset for m in marks if m.label == _GDF_NEW_SEGMENT)
-    if recording.events is None and any("outside data range" in str(w.message) for w in caught):
-        return recording.noting(f"{path.name}: left out markers that lie outside the recording.")
+    said = " ".join(str(warning.message) for warning in caught)
+    if recording.events is None and (lost := re.search(r"Omitted (\d+) annot", said)):
+        return recording.noting(f"{path.name}: left out {lost[1]} markers outside the recording.")
     return recording
 
 
@@ -141,6 +151,15 @@ def _open(path: Path, header: _Header, preload: bool = False, **options: Any) ->
         return attempt(encoding="latin1")  # older recorders write annotations so
 
 
+def _applied_units(raw: Any) -> NDArray[np.float64]:
+    """What MNE has multiplied each channel by, to make volts of it.
+
+    MNE has this nowhere public. Copying its rule instead would be wrong by a factor of a million,
+    in silence, once MNE learns another spelling of a unit.
+    """
+    return np.asarray(raw._raw_extras[0]["units"], float)
+
+
 def _names(raw: Any) -> list[str]:
     names = [name.split("\0")[0].strip() for name in raw.ch_names]
     return names if len(set(names)) == len(names) else list(raw.ch_names)
@@ -188,7 +207,7 @@ def _line(path: Path, header: _Header, at: int) -> tuple[NDArray[Any], float]:
     raw = _open(path, header, preload=header.form == "gdf", **options)
     if header.form != "gdf":
         raw, at = _only(path, header, raw, [at], **options), 0
-    return raw.get_data([at])[0] / raw._raw_extras[0]["units"][at], raw.info["sfreq"]
+    return raw.get_data([at])[0] / _applied_units(raw)[at], raw.info["sfreq"]
 
 
 def _volts(
@@ -238,7 +257,7 @@ def _with_gaps(recording: Recording, path: Path, header: _Header) -> Recording:
 
 def _annotation_lists(path: Path, header: _Header) -> Iterator[list[tuple[bytes, bytes, bytes]]]:
     edges = np.cumsum([0, *header.counts]) * (3 if header.form == "bdf" else 2)
-    rows = [i for i, label in enumerate(header.labels) if label[1:].startswith("DF Annotations")]
+    rows = header.annotations
     with path.open("rb") as file:
         file.seek(256 * (len(header.labels) + 1))
         while rows and len(record := file.read(edges[-1])) == edges[-1]:

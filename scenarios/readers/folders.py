@@ -11,6 +11,10 @@ from cl_eeg.scenarios.parsing.companions import files_of
 from cl_eeg.scenarios.readers import bids
 
 RECORDINGS = r".*\.(fif|fif\.gz|edf|bdf|gdf|vhdr|set|cnt|xdf)"
+#: Devices' own formats, which a folder often holds beside an export of the same recording.
+NATIVE = r".*\.(nedf|cdt|lay|raw|nxe|ahdr|dat)"
+#: Recordings that are folders.
+BUNDLES = (".mff", ".mefd", ".ds")
 _NOT_A_RECORDING = re.compile(r"[-_](eve|annot|ica|ave|cov|proj|trans)\.fif|split-(?!0*1_)\d+_")
 _COPIES = {"derivatives", "sourcedata"}
 
@@ -26,8 +30,8 @@ def by_subject(root: Path, paths: Iterable[Path]) -> dict[str, list[Path]]:
     for path in (path for path in paths if path not in parts):
         inside = path.relative_to(root)
         stem = re.sub(r"([-_](raw|epo|eeg))?\.\w+(\.gz)?$", "", inside.parts[0])
-        own = inside.parts[0] if len(inside.parts) > 1 else stem
-        found.setdefault(bids.entity("sub", f"{root.name}/{inside}") or own, []).append(path)
+        name = inside.parts[0] if len(inside.parts) > 1 else stem
+        found.setdefault(bids.entity("sub", f"{root.name}/{inside}") or name, []).append(path)
     return found
 
 

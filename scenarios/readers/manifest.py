@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 import unicodedata
-from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -15,9 +14,16 @@ from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import MAX_TABLE_BYTES, check_file, reading
 from cl_eeg.scenarios.options import listed
 from cl_eeg.scenarios.parsing.table_layouts import find_layout, is_number
-from cl_eeg.scenarios.parsing.tables import WORKBOOKS, Row, clean, gist, numbers, read_table
+from cl_eeg.scenarios.parsing.tables import (
+    WORKBOOKS,
+    Row,
+    clean,
+    commonest_spellings,
+    gist,
+    numbers,
+    read_table,
+)
 
-SIMILAR = ("refuse", "merge", "keep")
 _TEXT = ("path", "label", "subject", "session", "group")
 _NUMERIC = ("onset", "duration", "order")
 _MAY_BE_BLANK = ("onset", "duration", "group")
@@ -68,9 +74,9 @@ def _spelt_otherwise(folder: Path, written: str) -> str | None:
 
 def is_manifest(path: Path, encoding: str | None) -> bool:
     """Whether a table lists trials. The other kind is a recording, with a sample in each row."""
-    if path.suffix.lower() in WORKBOOKS:
-        return True
     with reading(path, "a table"):
+        if path.suffix.lower() in WORKBOOKS and read_table(path, _is_header)[1]:  # in any sheet
+            return True
         if (layout := find_layout(path, encoding)) is None:
             return True
     words = [cell for cell in layout.first if not is_number(cell)]
@@ -120,7 +126,7 @@ def _parse(path: Path, encoding: str | None, similar: str, _content: str) -> tup
     )
     for (i, key), value in zip(spots, parsed.tolist(), strict=True):
         if key != "order" and not 0 <= value < 1e12:
-            raise DataError(f"{path}, line {rows[i][0]}: {key} cannot be {value:g} s")
+            raise DataError(f"{path}, line {rows[i][0]}: {key} cannot be {value:g}")
         fields[i][key] = value
     timed = {values["path"] for values in fields if "onset" in values}
     for (line, _), values in zip(rows, fields, strict=True):
@@ -136,16 +142,15 @@ def _parse(path: Path, encoding: str | None, similar: str, _content: str) -> tup
 
 def _one_spelling(names: list[str], rows: list[Row], what: str, similar: str) -> list[str]:
     """The names, each in its commonest spelling, if the user says that they are the same."""
-    usual: dict[str, str] = {}
-    for name, _ in Counter(names).most_common():
-        other = usual.setdefault(gist(name), name)
+    usual = commonest_spellings(names)
+    for name, other in usual.items():
         if other != name and similar == "refuse":
             line, other_line = (rows[names.index(each)][0] for each in (name, other))
             raise DataError(
                 f"{what} {name!r} (line {line}) is almost {other!r} (line {other_line}); correct "
                 "it, or set dataset.similar_names to merge if they are the same, or to keep if not"
             )
-    return [usual[gist(name)] for name in names]
+    return [usual[name] for name in names]
 
 
 def _key(cell: str) -> str:

@@ -1,4 +1,4 @@
-"""A recording saved as text, with a row for each sample. ``dialects`` knows the devices."""
+"""A recording saved as text, with a row for each sample. ``table_layouts`` knows the devices."""
 
 from __future__ import annotations
 
@@ -12,22 +12,22 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from cl_eeg.notes import Note
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import check_channels, check_size, reading, seems
+from cl_eeg.scenarios.parsing.marker_columns import MarkerColumns
 from cl_eeg.scenarios.parsing.table_layouts import (
     BARE,
     OLD_OPENBCI,
     PLAIN,
-    Dialect,
     Layout,
     find_layout,
     is_number,
 )
 from cl_eeg.scenarios.parsing.tables import WORKBOOKS, Row, clean, numbers
-from cl_eeg.scenarios.recordings.events import Event
 from cl_eeg.scenarios.recordings.read_options import ReadOptions
 from cl_eeg.scenarios.recordings.recording import Recording
-from cl_eeg.scenarios.recordings.timeline import Timeline, Times, from_stamps, typical_step
+from cl_eeg.scenarios.recordings.timeline import Timeline, Times, fitted, from_stamps, typical_step
 
 _CELLS_AT_ONCE = 500_000
 _RATE = re.compile(
@@ -38,7 +38,7 @@ _CLOCK = re.compile(
     r"t|time|time[ _]?stamps?|times|time(stamp)?[\W_]+([mu]?s|sec)\W?", re.IGNORECASE
 )
 _USUAL_RATES = (100, 125, 128, 160, 200, 250, 256, 300, 500, 512, 1000, 1024, 2000, 2048)
-Changes = list[tuple[int, str]]  # the samples at which a marker column changes, and to what
+_SLIDE = 0.04  # seconds by which stamps may part from the rate before onsets follow them
 
 
 def read_columns(path: Path, how: ReadOptions) -> Recording:
@@ -59,8 +59,8 @@ def read_columns(path: Path, how: ReadOptions) -> Recording:
         picks, notes = how.pick(names, kinds, path)
         if any(re.search("[\udc80-\udcff]", names[i]) for i in picks):
             raise DataError(f"{path} is not UTF-8 text; name its code page with dataset.encoding")
-        changes: dict[int, Changes] = {i: [] for i in how.marker_channels(names, kinds, path)}
-        values, stamps = _read(path, layout, picks, bool(how.sfreq), changes, notes)
+        markers = MarkerColumns(path, layout, how.marker_channels(names, kinds, path))
+        values, stamps = _read(path, layout, picks, bool(how.sfreq), markers, notes)
     declared = re.search(r"\bsamples:\s*(\d+)", layout.above, re.IGNORECASE)
     if declared and values.shape[1] < int(declared[1]):
         raise DataError(
@@ -72,8 +72,7 @@ def read_columns(path: Path, how: ReadOptions) -> Recording:
     units = [re.split(r"[(\[_ ]", names[i])[-1].rstrip(")]") for i in picks]  # as in "C3 (mV)"
     if layout.dialect in (PLAIN, BARE):  # the devices write microvolts
         recording = recording.in_units(units, how)
-    found_events = (_events(c, values.shape[1], layout.dialect, timeline) for c in changes.values())
-    events = next(filter(None, found_events), [])
+    events = markers.events(values.shape[1], rate, timeline, how, notes)
     return replace(recording, timeline=timeline, events=events, notes=notes)
 
 
@@ -110,11 +109,11 @@ def _read(
     layout: Layout,
     picks: list[int],
     has_rate: bool,
-    changes: dict[int, Changes],
+    markers: MarkerColumns,
     notes: list[str],
 ) -> tuple[NDArray[np.float64], Times | None]:
-    """The (channels, samples) and their stamps, in the file's unit. Fills in ``changes``."""
-    rows, clock = _samples(path, layout, picks, changes, notes), _clock(layout)
+    """The (channels, samples) and their stamps, in the file's unit. ``markers`` sees each row."""
+    rows, clock = _samples(path, layout, picks, markers, notes), _clock(layout)
     examples = [clean(cell) for cell in layout.first if is_number(cell)]
     blocks, stamps = [], []
     while block := list(islice(rows, _CELLS_AT_ONCE // len(layout.header))):
@@ -144,14 +143,12 @@ def _read(
 
 
 def _samples(
-    path: Path, layout: Layout, picks: list[int], changes: dict[int, Changes], notes: list[str]
+    path: Path, layout: Layout, picks: list[int], markers: MarkerColumns, notes: list[str]
 ) -> Iterator[Row]:
     """The rows that hold a sample. A recorder that is switched off may leave half a last row."""
     header, count = layout.header, 0
-    fewest = min(max(picks) + 2, len(header))  # a later cell proves that the last value is whole
-    # Two trials in a row may have one label; then only their number tells them apart.
-    numbering = [i for i, name in enumerate(header) if name.lower() in ("epoch", "trial")]
-    trial: list[list[str]] = []
+    # A later cell proves that the last value is whole.
+    fewest = min(max(picks) + 2, len(header) - (header[-1] == layout.dialect.unheaded))
     following = next(layout.rows, None)
     while following:
         (line, cells), following = following, next(layout.rows, None)
@@ -162,12 +159,11 @@ def _samples(
         message = layout.dialect.marker != PLAIN.marker and not "".join(cells[picks[0] :][:1])
         surplus = layout.dialect is not OLD_OPENBCI and clean("".join(cells[len(header) :]))
         if not message and (len(cells) < fewest or surplus):
-            raise DataError(f"{path}, line {line}: {len(cells)} cells under {len(header)} columns")
-        before, trial = trial, [cells[i : i + 1] for i in numbering]
-        for column, seen in changes.items():
-            cell = clean(cells[column]) if column < len(cells) else ""
-            if cell != (seen[-1][1] if seen else "") or trial != before:
-                seen.append((count, cell))
+            advice = "; if the last holds markers, name that column in the header" * bool(surplus)
+            raise DataError(
+                f"{path}, line {line}: {len(cells)} cells under {len(header)} columns{advice}"
+            )
+        markers.see(count, cells)
         if not message and clean(cells[picks[0]]).casefold() != header[picks[0]].casefold():
             count += 1
             yield line, cells
@@ -220,7 +216,9 @@ def _time(
         near = min(dialect.rates or _USUAL_RATES, key=lambda usual: abs(measured / usual - 1))
         if step == 1 and unit != 1:  # these may just number the rows
             rate = how.rate(None, path)
-        elif abs(measured / near - 1) < (0.1 if dialect.rates else 0.01):
+        elif abs(measured / near - 1) < (0.1 if dialect.rates else 0.01) and (
+            dialect.rates or how.sfreq == near or not _is_other_rate(stamps * unit, measured, near)
+        ):
             rate = near
         elif how.sfreq and abs(measured / how.sfreq - 1) < 0.1:
             rate = how.sfreq
@@ -233,27 +231,21 @@ def _time(
         else:
             rate = round(measured)
         if rate != how.sfreq:
-            notes.append(f"By the time stamps, the sampling rate is {rate:g} Hz.")
+            notes.append(f"By the time stamps, the sampling rate is about {rate:g} Hz.")
     if abs(measured / rate - 1) > 0.1:
         if stated:
             notes.append(
-                f"Warning: {path.name} states {rate:g} Hz, but its time stamps show "
-                f"{measured:.4g} Hz."
+                Note.warning(
+                    f"{path.name} states {rate:g} Hz, but its time stamps show {measured:.4g} Hz."
+                )
             )
         return rate, Timeline.steady(rate)
-    return rate, from_stamps(stamps * unit, rate)
+    if len(stamps) * abs(1 / measured - 1 / rate) < _SLIDE or (np.diff(stamps) * unit < -1).any():
+        return rate, from_stamps(stamps * unit, rate)
+    notes.append(f"Onsets in {path.name} follow its time stamps, which show {measured:.5g} Hz.")
+    return rate, fitted(stamps * unit, rate)[0]
 
 
-def _events(changes: Changes, samples: int, dialect: Dialect, timeline: Timeline) -> list[Event]:
-    """A marker for each run of one value, other than blank and 0."""
-    events, rate = [], timeline.stretches[0].rate
-    for (first, label), (end, _) in zip(changes, [*changes[1:], (samples, "")], strict=False):
-        if is_number(label):
-            label = re.sub(r"[.,]0*$", "", label).replace("nan", "")
-        elif found := re.fullmatch(dialect.marker, label, re.IGNORECASE | re.DOTALL):
-            label = found[1]
-        else:
-            continue
-        if label not in ("", "0"):
-            events.append(Event(timeline.time(first), (end - first) / rate, label))
-    return events
+def _is_other_rate(seconds: Times, measured: float, usual: float) -> bool:
+    """Whether these stamps are enough, and far enough from a usual rate, to prove another."""
+    return abs(measured / usual - 1) > 0.005 and len(seconds) * abs(1 / measured - 1 / usual) > 0.1

@@ -2,34 +2,39 @@
 
 from __future__ import annotations
 
+import io
 import re
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
+from cl_eeg.notes import Note
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.guard import check_channels, check_claim, reading
 from cl_eeg.scenarios.options import listed
 from cl_eeg.scenarios.recordings.channels import kind_of, position
-from cl_eeg.scenarios.recordings.events import Event
+from cl_eeg.scenarios.recordings.events import Event, too_dense
 from cl_eeg.scenarios.recordings.read_options import ReadOptions
 from cl_eeg.scenarios.recordings.recording import Recording
-from cl_eeg.scenarios.recordings.timeline import Stretch, Timeline, Times, from_stamps, typical_step
+from cl_eeg.scenarios.recordings.timeline import (
+    Timeline,
+    Times,
+    fitted,
+    typical_step,
+)
 
 Stream = dict[str, Any]
-_HEADER, _SAMPLES = 2, 3  # tags of chunks
+_HEADER, _SAMPLES, _FOOTER = 2, 3, 6  # tags of chunks
 
 
 def read_xdf(path: Path, how: ReadOptions) -> Recording:
     """One stream of signal, with the markers of the others placed by its time stamps."""
-    import pyxdf
-
     with reading(path, "an XDF file"):
-        _check_chunks(path)
         # pyxdf's own smoothing of time stamps would bridge a gap of up to 500 samples.
-        streams = pyxdf.load_xdf(str(path), dejitter_timestamps=False)[0]
+        streams = load_streams(path, dejitter_timestamps=False)
         streams = [stream for stream in streams if _is_whole(stream, path)]
         signal = _signal(streams, how, path)
         marking = [s for s in streams if s is not signal and _holds_markers(s)]
@@ -49,15 +54,39 @@ def read_xdf(path: Path, how: ReadOptions) -> Recording:
         notes.append(f"{path.name} has no footer, so its end may be missing.")
     if (step := typical_step(signal["time_stamps"])) and abs(step * recording.sfreq - 1) > 0.02:
         notes.append(
-            f"Warning: {path.name} states {recording.sfreq:g} Hz, but its time stamps show "
-            f"{1 / step:.4g} Hz."
+            Note.warning(
+                f"{path.name} states {recording.sfreq:g} Hz, but its time stamps show "
+                f"{1 / step:.4g} Hz."
+            )
         )
     return replace(recording, timeline=timeline, events=events).noting(*notes)
 
 
-def _check_chunks(path: Path) -> None:
-    """pyxdf reserves whatever a chunk announces, and skips one that it cannot read."""
-    size, channels = path.stat().st_size, {}
+def load_streams(path: Path, **options: Any) -> list[Stream]:
+    """The streams, as ``pyxdf.load_xdf`` gives them with these options.
+
+    Call it inside ``guard.reading``. A footer's count of samples is left out if it is not a whole
+    number as written, such as ``15000.0``: pyxdf fails on that, and it may be an estimate.
+    """
+    import pyxdf
+
+    if not (footers := _odd_footers(path)):
+        return list(pyxdf.load_xdf(str(path), **options)[0])
+    with io.BytesIO(path.read_bytes()) as file:
+        for place, footer in footers.items():
+            file.seek(place)
+            file.write(footer.replace(b"sample_count", b"sample_total"))  # of the same length
+        file.seek(0)
+        return list(pyxdf.load_xdf(file, **options)[0])
+
+
+def _odd_footers(path: Path) -> dict[int, bytes]:
+    """By their place, the footers whose count is no whole number.
+
+    All chunks are checked on the way: pyxdf reserves whatever one announces, and skips one that
+    it cannot read.
+    """
+    size, channels, footers = path.stat().st_size, {}, {}
     with path.open("rb") as file:
         if file.read(4) != b"XDF:":
             raise ValueError("it does not start with XDF:")
@@ -69,9 +98,14 @@ def _check_chunks(path: Path) -> None:
                 count = re.search(rb"<channel_count>\s*(\d+)", file.read(max(length - 6, 0)))
                 channels[stream] = max(int(count[1]) if count else 1, 1)
                 check_channels(channels[stream], path)
+            elif tag == _FOOTER:
+                place, footer = file.tell(), file.read(max(length - 6, 0))
+                if not re.search(rb"<sample_count>\s*\d+\s*<", footer):
+                    footers[place] = footer
             elif tag == _SAMPLES and _length(file, path) * channels.get(stream, length) > length:
                 raise DataError(f"{path} is damaged: a chunk announces more than it holds")
             file.seek(end)
+    return footers
 
 
 def _length(file: IO[bytes], path: Path) -> int:
@@ -143,29 +177,33 @@ def _recording(stream: Stream, how: ReadOptions, path: Path) -> Recording:
 
 
 def _timeline(stamps: Times, rate: float, path: Path) -> tuple[Timeline, float]:
-    """Each stretch gets the rate that fits its stamps, since an amplifier's clock drifts."""
+    """The signal's timeline, and the stamp that it counts from."""
     if not np.isfinite(stamps).all() or (np.diff(stamps) < -1).any():
         raise DataError(
             f"{path}: the signal's clock was reset, and the file lacks the clock offsets that "
             "would place its markers"
         )
-    firsts = [stretch.first for stretch in from_stamps(stamps, rate).stretches]
-    stretches = []
-    for first, end in zip(firsts, [*firsts[1:], len(stamps)], strict=True):
-        rows, times = np.arange(first, end), stamps[first:end] - stamps[0]
-        step = np.polyfit(rows, times, 1)[0] if end - first > rate and np.ptp(times) else 1 / rate
-        stretches.append(Stretch(first, float(np.mean(times - rows * step)), float(1 / step)))
-    lag = stretches[0].lag
-    return Timeline(tuple(s._replace(lag=s.lag - lag) for s in stretches)), stamps[0] + lag
+    return fitted(stamps, rate)
 
 
 def _events(stream: Stream, origin: float) -> list[Event]:
-    """A stream with a rate repeats its code, or 0, at every sample."""
-    sampled, events, before = float(_info(stream, "nominal_srate")) > 0, [], ""
-    for stamp, (value, *_) in zip(stream["time_stamps"], stream["time_series"], strict=True):
-        text = isinstance(value, str)
-        label = value.strip() if text else f"{value:.15g}"
-        if label and (text or not sampled or label not in (before, "0")):
+    """A marker for each sample; or for each change, if the stream is sampled as a line is.
+
+    A stream that states a rate may still hold only its cues, so its stamps must bear the rate out.
+    """
+    rate, stamps = float(_info(stream, "nominal_srate")), stream["time_stamps"]
+    values = [value for value, *_ in stream["time_series"]]
+    text = isinstance(values[0], str)
+    labels = [value.strip() if text else f"{value:.15g}" for value in values]
+    repeats = np.mean([label == last for last, label in pairwise(labels)] or [0])
+    steady = rate > 0 and len(stamps) > 1 and np.median(np.diff(stamps)) * rate < 1.5
+    sampled = (steady and rate >= 5 and not text) or (
+        repeats > 0.8 and (steady or too_dense(stamps))
+    )
+    # Some programs reset a numbered marker to 0, as they would a port.
+    resets = sampled or (rate > 0 and not text and labels.count("0") >= 0.45 * len(labels))
+    events = []
+    for stamp, label, last in zip(stamps, labels, ["", *labels], strict=False):
+        if label and not (sampled and label == last) and not (resets and label == "0"):
             events.append(Event(float(stamp - origin), 0, label))
-        before = label
     return events

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cl_eeg.scenarios.errors import DataError
+
 Codes = NDArray[np.int64]
 _BIOSEMI_TRIGGER_BITS = 0xFFFF  # those above tell of epochs, speed, battery and range
+_FEWEST_TO_JUDGE = 20  # steps or markers
+_SHORTEST_CUE = 0.05  # seconds from one cue to the next; the fastest spellers take longer
 
 
 class Event(NamedTuple):
@@ -27,19 +31,83 @@ class Line(NamedTuple):
     read: Callable[[], tuple[NDArray[Any], float]]
 
 
-def pulses(name: str, values: NDArray[Any], notes: list[str]) -> list[tuple[int, int]]:
-    """The (sample, code) of each step of a trigger line to a code."""
+class NotCuesError(DataError):
+    """A channel or column changes as an analogue signal or a clock does, and not as cues do."""
+
+
+def too_dense(onsets: Sequence[float]) -> bool:
+    """Whether most of these times, in seconds, follow each other faster than cues can."""
+    gaps = np.diff(np.unique(onsets))
+    return len(gaps) >= _FEWEST_TO_JUDGE and bool(np.quantile(gaps, 0.75) < _SHORTEST_CUE)
+
+
+def pulses(
+    name: str, values: NDArray[Any], notes: list[str], classes: Collection[str] = ()
+) -> list[tuple[int, int]]:
+    """The (sample, code) of each trigger on a line. ``classes`` are the codes that the user wants.
+
+    Raises:
+        NotCuesError: the line is analogue.
+
+    Examples:
+        >>> pulses("STI", np.array([0, 0, 5, 5, 0, 0, 7, 7, 0]), [])
+        [(2, 5), (6, 7)]
+    """
     codes = np.round(values).astype(np.int64)
     biosemi = name.lower() in ("status", "trig1")  # in BDF, and through LSL
     codes = codes & _BIOSEMI_TRIGGER_BITS if biosemi else np.abs(codes)
     starts = np.flatnonzero(np.diff(codes, prepend=-1))
     codes, lengths = codes[starts], np.diff(starts, append=len(codes))
+    if _is_analogue(values, starts, codes):
+        raise NotCuesError(
+            f"{name} is an analogue line, with {len(starts) - 1} steps among "
+            f"{len(np.unique(codes))} levels"
+        )
     if len(codes) > 1 and (idle := _idle(codes, lengths)):
-        notes.append(f"The trigger channel {name} idles at {idle}, which is taken as no trigger.")
+        notes.append(
+            f"The trigger channel {name} idles at {idle}: its {np.sum(codes == idle)} stretches "
+            "at that level are taken as no trigger."
+        )
         stuck = np.bitwise_and.reduce(codes[codes > 0]) & idle
         codes = np.where(codes == idle, 0, codes & ~stuck)
-    keep = (codes > 0) & (starts > 0) & ~_settling(codes, lengths)
-    return list(zip(starts[keep].tolist(), codes[keep].tolist(), strict=True))
+    settled = ~_settling(codes, lengths)
+    starts, codes, lengths = starts[settled], codes[settled], lengths[settled]
+    keep, labels = codes > 0, codes
+    if (apart := _two_sources(codes)) is not None:
+        returns = np.sum(keep & (apart == 0))
+        notes.append(
+            f"{name} adds up the codes of two sources, such as cues and a key. Its {returns} "
+            "steps back to a code that was held are no triggers."
+        )
+        sums = set(codes[(apart > 0) & (apart != codes)].astype(str))
+        keep, labels = apart > 0, codes if sums & set(classes) else apart
+    if len(codes) > 1 and keep[0] and starts[0] == 0:
+        # Only a pulse that lasts as long as the others is sure to have begun here.
+        alike = lengths[1:][keep[1:] & (labels[1:] == labels[0])]
+        if not (len(alike) and alike.min() <= lengths[0] <= alike.max()):
+            keep[0] = False
+            notes.append(
+                f"{name} is at {labels[0]} from its first sample on. That 1 trigger is left out, "
+                "as it may have begun before the recording."
+            )
+    keep &= len(codes) > 1
+    return list(zip(starts[keep].tolist(), labels[keep].tolist(), strict=True))
+
+
+def _is_analogue(values: NDArray[Any], starts: Codes, codes: Codes) -> bool:
+    """Whether a line is noise, or drifts through its levels, where a port would jump and hold."""
+    if len(starts) <= _FEWEST_TO_JUDGE:
+        return False
+    steps, many_levels = np.diff(codes), len(np.unique(codes)) > 8
+    restless = many_levels and len(starts) > 0.5 * len(values)
+    creeping = np.mean(np.abs(values[starts[1:]] - values[starts[1:] - 1]) < 0.5) > 0.5
+    small = np.abs(steps) <= max(1, np.ptp(codes) / 16)
+    up, down = np.mean(small & (steps > 0)), np.mean(small & (steps < 0))
+    wandering = many_levels and up + down > 0.9 and min(up, down) > 0.2
+    # Codes such as 101 to 110 take small steps too, but from one idle level.
+    idles = np.unique(codes, return_counts=True)[1].max() >= 0.25 * len(codes)
+    brief = np.median(np.diff(starts)) <= 2 or np.mean(np.abs(steps) == 1) > 0.8
+    return bool(restless or creeping or (wandering and brief and not idles))
 
 
 def _idle(codes: Codes, lengths: Codes) -> int:
@@ -59,4 +127,25 @@ def _settling(codes: Codes, lengths: Codes) -> NDArray[np.bool_]:
     partial = np.zeros(len(codes), bool)
     for side in (1, -1):
         partial |= (codes & np.roll(codes, side) == codes) & (np.roll(lengths, side) > 2)
-    return partial & (lengths == 1)
+    return partial & (lengths == 1) & (codes > 0)
+
+
+def _two_sources(codes: Codes) -> Codes | None:
+    """For each step, the code that it turns on (else 0), if low and high bits act apart.
+
+    A key that adds 128 to a held cue gives 1, 129, 1: the cue, the key, and nothing new. None if
+    the line has one source, which shows in steps that change both kinds of bits at once.
+    """
+    before, readings = np.concatenate([[0], codes[:-1]]), []
+    for bits in range(1, int(codes.max(initial=0)).bit_length()):
+        low, high = codes & (2**bits - 1), codes >> bits << bits
+        low_moves, high_moves = low != before & (2**bits - 1), high != before >> bits << bits
+        both = (low > 0) & (high > 0)
+        near = both | np.concatenate([[False], both[:-1]])
+        apart = both.any() and np.mean((low_moves & high_moves)[near]) <= 0.2
+        turned_on = low * low_moves + high * high_moves
+        returns = ((codes > 0) & (turned_on == 0)).any()
+        pulsed = (low == 0).any() or len(np.unique(high)) == 2  # or else it counts, as 1, 2, 3
+        if apart and returns and pulsed and min(low_moves.sum(), high_moves.sum()) > 1:
+            readings.append(turned_on)
+    return min(readings, key=np.count_nonzero, default=None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -16,12 +17,13 @@ AXES = ("trials", "channels", "samples")
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """``configs/dataset/files.yaml`` explains most fields.
+    """How to read a recording. Most fields are settings of ``dataset=files``, which explains them.
 
     Attributes:
         types, units: by channel name, from a BIDS ``channels.tsv``.
     """
 
+    classes: Sequence[str] = ()
     channels: Sequence[str] | None = None
     sfreq: float | None = None
     unit: str | None = None
@@ -29,6 +31,8 @@ class ReadOptions:
     signal: str | None = None
     events: str | None = None
     encoding: str | None = None
+    onset_unit: str = "s"
+    precomputed: bool = False
     types: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
 
@@ -37,13 +41,25 @@ class ReadOptions:
         """The channel, column or stream that ``events`` names, if it names one."""
         return None if self.events in (None, ANNOTATIONS, TRIGGERS) else self.events
 
+    def asks_for(self, label: str) -> bool:
+        """Whether ``classes`` names this label. The command line may have turned 01 into 1."""
+
+        def plain(name: str) -> str:
+            return str(int(name)) if name.isdecimal() else unicodedata.normalize("NFC", name)
+
+        return plain(label) in map(plain, self.classes)
+
+    def onsets_per_second(self, sfreq: float) -> float:
+        """How many of a table's units of time make a second, in a recording at this rate."""
+        return {"s": 1, "ms": 1000, "samples": sfreq}[self.onset_unit]
+
     def kinds(
         self, names: Sequence[str], declared: Sequence[str] | None = None, *, strict: bool = False
     ) -> list[str]:
         """Each channel's kind; a sidecar knows better than the file."""
         pairs = zip(names, declared or ["eeg"] * len(names), strict=True)
         # A converter may have dropped the "EEG " that EDF puts before a name.
-        types = [self.types.get(n) or self.types.get(n.split(" ", 1)[-1], own) for n, own in pairs]
+        types = [self.types.get(n) or self.types.get(n.split(" ", 1)[-1], t) for n, t in pairs]
         return channels.kinds_of(names, types, strict=strict)
 
     def pick(

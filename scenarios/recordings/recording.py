@@ -45,6 +45,8 @@ class Recording:
     """An MNE ``Raw``, read from disk only where it is cut. Amplitudes come out in microvolts.
 
     Attributes:
+        picks: the positions in ``raw`` of the channels to read.
+        markers_lost: whether the file has markers past its end, as one that is cut short has.
         gains: for each channel of ``raw``, what turns its values into volts.
         timeline: None if the recording is taken to have no break.
         events: the markers, where they are not the annotations of ``raw``.
@@ -71,10 +73,10 @@ class Recording:
         picks, notes = how.pick(names, kinds, source)
         marking = how.marker_channels(names, kinds, source)
         lines = [Line(names[i], partial(_read_line, raw, i)) for i in marking]
+        if (bad := [names[i] for i in picks if names[i] in raw.info["bads"]]) and not how.channels:
+            notes.append(f"Channels marked bad are kept: {listed(bad, 12)}.")
         recording = cls(raw, source, picks, lines=lines, notes=notes)
-        return recording.spliced_at(
-            m.onset for m in recording.annotations() if SPLICE.match(m.label)
-        )
+        return recording.spliced_by(recording.annotations(), how)
 
     @classmethod
     def from_array(
@@ -98,6 +100,10 @@ class Recording:
     def seconds(self) -> float:
         return self._clock.time(self.raw.n_times)
 
+    def seconds_after(self, start: float) -> float:
+        """How much signal there is from this time on, pauses aside."""
+        return float(self.raw.n_times - self._clock.sample(start)) / self.sfreq
+
     @cached_property
     def _clock(self) -> Timeline:
         return self.timeline or Timeline.steady(self.sfreq)
@@ -111,6 +117,11 @@ class Recording:
         firsts = (self._clock.sample(time + 0.4 / self.sfreq) for time in times)
         timeline = self._clock.spliced_at(first for first in firsts if first < self.raw.n_times)
         return replace(self, timeline=timeline)
+
+    def spliced_by(self, marks: Iterable[Event], how: ReadOptions) -> Recording:
+        """With a break at each of these markers that names one, unless it is a user's class."""
+        splices = (m for m in marks if SPLICE.match(m.label) and not how.asks_for(m.label))
+        return self.spliced_at(mark.onset for mark in splices)
 
     def in_units(self, units: Sequence[str], how: ReadOptions) -> Recording:
         """For an array that is not in microvolts. The user's unit stands in for an unknown one."""
@@ -138,11 +149,11 @@ class Recording:
             found = mne.find_events(self.raw, shortest_event=1, consecutive=True, **options)
         return [Event((at - self.raw.first_samp) / self.sfreq, 0, str(n)) for at, _, n in found]
 
-    def pulses(self, line: Line, notes: list[str]) -> list[Event]:
+    def pulses(self, line: Line, notes: list[str], classes: Sequence[str] = ()) -> list[Event]:
         """The triggers on a line whose wiring nobody has described, labelled by their codes."""
         with quietly(f"cannot read the triggers of {self.source}"):
             values, rate = line.read()
-            found = pulses(line.name, values, notes)
+            found = pulses(line.name, values, notes, classes)
         return [Event(self._clock.time(at * (self.sfreq / rate)), 0, str(n)) for at, n in found]
 
     def holds(self, start: float, seconds: float) -> bool:
@@ -158,7 +169,7 @@ class Recording:
         """(channels, samples) of a span that the recording holds."""
         first, count = self._clock.sample(start), round(seconds * self.sfreq)
         check_size(8 * count * len(self.picks), f"{seconds:g} s of {self.source}")
-        with quietly(f"cannot read the signal of {self.source}; is it cut short?"):
+        with quietly(f"cannot read the signal of {self.source}"):
             volts = self.raw.get_data(self.picks, first, first + count)
             if self.gains is not None:
                 volts = volts * self.gains[self.picks, None]

@@ -89,3 +89,18 @@ def typical_step(stamps: Times) -> float:
         if len(waits := np.flatnonzero(usual > 2.5 * usual.mean())) > 1:
             usual = usual[waits[0] : waits[-1]]  # whole bursts, or 250 Hz could pass for 256
     return max(float(usual.mean()), 0)
+
+
+def fitted(stamps: Times, rate: float) -> tuple[Timeline, float]:
+    """The timeline that follows rising stamps, and the stamp that it counts from.
+
+    Each stretch gets the rate that fits its stamps, since an amplifier's clock drifts.
+    """
+    firsts = [stretch.first for stretch in from_stamps(stamps, rate).stretches]
+    stretches = []
+    for first, end in zip(firsts, [*firsts[1:], len(stamps)], strict=True):
+        rows, times = np.arange(first, end), stamps[first:end] - stamps[0]
+        step = np.polyfit(rows, times, 1)[0] if end - first > rate and np.ptp(times) else 1 / rate
+        stretches.append(Stretch(first, float(np.mean(times - rows * step)), float(1 / step)))
+    lag = stretches[0].lag
+    return Timeline(tuple(s._replace(lag=s.lag - lag) for s in stretches)), stamps[0] + lag

@@ -111,8 +111,8 @@ def test_annotations_are_cut_as_set_and_losses_are_counted(tmp_path):
     trials = read("files", path, classes=["a", "b"], duration=0.5, offset=0.25, rest=1)
     same(trials.X, [SIGNAL[:, 125:175], SIGNAL[:, 325:375]])
     same(trials.rest[1], SIGNAL[:, 200:300])
-    assert "1 trials that reach outside" in trials.notes[0]
-    assert "1 trials in spans marked bad" in trials.notes[1]
+    for loss in ("1 trials that reach outside", "1 trials in spans marked bad", "start (1)"):
+        assert loss in " ".join(trials.notes)
     with refused("no class 'c'; choose from a, b, start"):
         read("files", path, classes=["c"])
 

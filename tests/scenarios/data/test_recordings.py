@@ -26,12 +26,18 @@ def noted(trials, text):
 @pytest.mark.parametrize(
     ("kind", "names"),
     [
-        ("EEG", "FpZ|FCz|EEG Fpz-Cz|EEG FP1-REF|Fc5.|A32|E129|Sp1|M1|ch1|EXG Channel 0|Masseter"),
-        ("marker", "MARKER|MarkerValueInt|Marker0|Status|TRIG|STI 014|Event|Label"),
+        ("EEG", "FpZ|FCz|EEG Fpz-Cz|EEG FP1-REF|Fc5.|A32|E129|Sp1|M1|ch1|EXG Channel 0"),
+        (
+            "EEG",
+            "AFFz|FCC5h|POOz|ECoG1",
+        ),
+        ("muscle", "Masseter|lip|UpperLip|EEG Throat|orbicularis oris|L_jaw"),
+        ("EMG", "EMGlip|lipEMG|emglip|EMG2|LIPEMG|sEMGchin|EMGorbicularis"),
+        ("marker", "MARKER|MarkerValueInt|Marker0|Status|TRIG|STI 014|Event|Label|TRIGin"),
         ("counter", "COUNTER|TIME_STAMP_ms|Sample Index|Epoch"),
-        ("motion", "GYROX|Gyro 1|MOT.AccX|Accel Channel 0|x_dir|Z"),
+        ("motion", "GYROX|Gyro 1|MOT.AccX|Accel Channel 0|x_dir|Z|GYROx|ACCy"),
         ("quality", "CQ_AF3|RAW_CQ|EQ.OVERALL|INTERPOLATED|BATTERY|HSI_TP9"),
-        ("EOG", "VEOG|hEOG|EOG-left|EOG:ch01|HEO|EEG ROC-REF|EOGL"),
+        ("EOG", "VEOG|hEOG|EOG-left|EOG:ch01|HEO|EEG ROC-REF|EOGL|EOGh|vEOGupper|leftEOG"),
         ("ECG", "ECG I|EKG|EEG EKG1-REF"),
         ("auxiliary", "Right AUX|GSR1|Erg1|Resp|Plet|Temp|SpO2|Mic|POL DC01"),
     ],
