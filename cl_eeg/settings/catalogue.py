@@ -17,8 +17,12 @@ class About(NamedTuple):
 
     Attributes:
         idea: one sentence.
+        family: one of ``FAMILIES``.
+        reference: the source's authors and year.
         stores_trials: whether it keeps single trials, or a vector for each, at its defaults.
         checked_against: what its code was compared with.
+        paper: the source's title; empty where it is not one paper.
+        ours: whether the method was made for this project.
     """
 
     idea: str
@@ -26,6 +30,8 @@ class About(NamedTuple):
     reference: str
     stores_trials: bool
     checked_against: str
+    paper: str = ""
+    ours: bool = False
 
 
 def catalogue() -> dict[str, About]:

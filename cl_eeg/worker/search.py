@@ -1,9 +1,9 @@
-"""The search that gives a track its defaults: the same procedure for every strategy."""
+"""Scoring the tries of a search on validation trials, and keeping the scores."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from statistics import fmean
@@ -15,26 +15,10 @@ from cl_eeg.planning.plan import Plan
 from cl_eeg.scenarios.cache import cache_folder
 from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.registry import Spec
-from cl_eeg.strategies.core.errors import StrategyError
+from cl_eeg.strategies.core.errors import DivergenceError
 from cl_eeg.worker.tuning import objective
 from cl_eeg.worker.unit import pick_device
 from cl_eeg.worker.workspace import Workspace
-
-
-def coordinate_search(
-    start: Settings, grid: dict[str, list[object]], score: Callable[[Settings], float]
-) -> list[tuple[Settings, float]]:
-    """Every try and its score, in order.
-
-    Each setting in turn takes all its values while the others stay at the best so far. The rate
-    comes last, so that a method's own strength is set before its rate can stand in for it.
-    """
-    tries = [({key: start[key] for key in grid}, score(start))]
-    for key in sorted(grid, key=lambda key: key == "lr"):
-        best, _ = max(tries, key=lambda one: one[1])
-        others = [best | {key: value} for value in grid[key] if value != best[key]]
-        tries += [(settings, score(start | settings)) for settings in others]
-    return tries
 
 
 @dataclass
@@ -68,9 +52,7 @@ class Scorer:
             self._spaces[unit] = Workspace(unit.subject.load(), unit.seed, device, unit.sources)
         try:
             scores = [objective(self._spaces[unit], spec, settings, cell.stream) for cell in cells]
-        except StrategyError as error:
-            if "diverged" not in str(error):
-                raise
+        except DivergenceError:
             scores = [0.0] * len(cells)
         write_atomically(path, json.dumps(scores))
         return scores

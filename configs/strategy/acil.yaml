@@ -1,5 +1,4 @@
-# Zhuang et al. 2022, "ACIL: Analytic Class-Incremental Learning with Absolute Memorization and
-# Privacy Protection".
+# Zhuang et al. 2022.
 extends: _network
 target: cl_eeg.strategies.methods.frozen.acil:ACIL
 settings:
@@ -11,5 +10,7 @@ about:
   idea: Updates a ridge regression on randomly expanded embeddings, by recursive least squares.
   family: frozen network
   reference: Zhuang et al. 2022
+  paper: "ACIL: Analytic Class-Incremental Learning with Absolute Memorization and Privacy
+    Protection"
   stores_trials: false
   checked_against: a reading of the authors' code; scikit-learn's ridge regression

@@ -1,4 +1,4 @@
-# Wu et al. 2019, "Large Scale Incremental Learning".
+# Wu et al. 2019.
 extends: _network
 target: cl_eeg.strategies.methods.rehearsal.bic:BiC
 settings:
@@ -14,5 +14,6 @@ about:
     trials.
   family: bias correction
   reference: Wu et al. 2019
+  paper: "Large Scale Incremental Learning"
   stores_trials: true
   checked_against: a reading of PyCIL's and Avalanche's code; Avalanche's bias layer

@@ -1,4 +1,4 @@
-# Yan et al. 2021, "DER: Dynamically Expandable Representation for Class Incremental Learning".
+# Yan et al. 2021.
 extends: _network
 target: cl_eeg.strategies.methods.expansion.der_expand:DERExpand
 settings:
@@ -13,5 +13,6 @@ about:
     with balanced classes.
   family: expansion
   reference: Yan et al. 2021
+  paper: "DER: Dynamically Expandable Representation for Class Incremental Learning"
   stores_trials: true
   checked_against: a reading of the authors' code; a worked example

@@ -1,4 +1,4 @@
-# Buzzega et al. 2020, "Dark Experience for General Continual Learning".
+# Buzzega et al. 2020.
 extends: replay
 target: cl_eeg.strategies.methods.rehearsal.derpp:DERpp
 settings:
@@ -11,5 +11,6 @@ about:
   idea: Replays stored trials, and also matches the outputs that they once had.
   family: rehearsal
   reference: Buzzega et al. 2020
+  paper: "Dark Experience for General Continual Learning"
   stores_trials: true
   checked_against: Avalanche's loss and gradients

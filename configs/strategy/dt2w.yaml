@@ -1,5 +1,4 @@
-# Qiao et al. 2023, "Class-Incremental Learning on Multivariate Time Series via Shape-Aligned
-# Temporal Distillation".
+# Qiao et al. 2023.
 extends: _network
 target: cl_eeg.strategies.methods.regularisation.dt2w:DT2W
 accepts: [raw, moments, stft, cwt, band_power]
@@ -20,5 +19,7 @@ about:
     means.
   family: regularisation
   reference: Qiao et al. 2023
+  paper: "Class-Incremental Learning on Multivariate Time Series via Shape-Aligned Temporal
+    Distillation"
   stores_trials: false
   checked_against: a reading of the authors' code in TSCIL; soft-DTW summed over all alignments

@@ -7,5 +7,6 @@ about:
   idea: Answers with the nearest class mean on the encoder's features, with no training.
   family: closed form
   reference: this project
+  ours: true
   stores_trials: false
   checked_against: only the tests that every strategy passes

@@ -1,4 +1,4 @@
-# Kirkpatrick et al. 2017, "Overcoming catastrophic forgetting in neural networks".
+# Kirkpatrick et al. 2017.
 extends: _network
 target: cl_eeg.strategies.methods.regularisation.ewc:EWC
 settings:
@@ -11,5 +11,6 @@ about:
   idea: Pulls each weight back to its old value, as strongly as it mattered.
   family: regularisation
   reference: Kirkpatrick et al. 2017
+  paper: "Overcoming catastrophic forgetting in neural networks"
   stores_trials: false
   checked_against: Avalanche's loss, gradients and weights

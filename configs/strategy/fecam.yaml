@@ -1,4 +1,4 @@
-# Goswami et al. 2023, "FeCAM: Exploiting the Heterogeneity of Class Distributions".
+# Goswami et al. 2023.
 extends: _network
 target: cl_eeg.strategies.methods.frozen.fecam:FeCAM
 settings:
@@ -12,5 +12,6 @@ about:
   idea: Answers with the nearest class mean, under each class's own covariance.
   family: frozen network
   reference: Goswami et al. 2023
+  paper: "FeCAM: Exploiting the Heterogeneity of Class Distributions"
   stores_trials: false
   checked_against: a reading of the authors' code; a worked example

@@ -1,4 +1,4 @@
-# Petit et al. 2023, "FeTrIL: Feature Translation for Exemplar-Free Class-Incremental Learning".
+# Petit et al. 2023.
 extends: _network
 target: cl_eeg.strategies.methods.frozen.fetril:FeTrIL
 settings:
@@ -10,5 +10,6 @@ about:
     both.
   family: frozen network
   reference: Petit et al. 2023
+  paper: "FeTrIL: Feature Translation for Exemplar-Free Class-Incremental Learning"
   stores_trials: false
   checked_against: a reading of the authors' code; a worked example

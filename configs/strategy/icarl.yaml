@@ -1,4 +1,4 @@
-# Rebuffi et al. 2017, "iCaRL: Incremental Classifier and Representation Learning".
+# Rebuffi et al. 2017.
 extends: _network
 target: cl_eeg.strategies.methods.rehearsal.icarl:ICaRL
 settings:
@@ -8,5 +8,6 @@ about:
     the nearest mean.
   family: rehearsal
   reference: Rebuffi et al. 2017
+  paper: "iCaRL: Incremental Classifier and Representation Learning"
   stores_trials: true
   checked_against: Avalanche's loss, gradients and first exemplars

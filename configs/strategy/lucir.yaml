@@ -1,4 +1,4 @@
-# Hou et al. 2019, "Learning a Unified Classifier Incrementally via Rebalancing".
+# Hou et al. 2019.
 extends: _network
 target: cl_eeg.strategies.methods.rehearsal.lucir:LUCIR
 settings:
@@ -15,5 +15,6 @@ about:
     old and new classes.
   family: bias correction
   reference: Hou et al. 2019
+  paper: "Learning a Unified Classifier Incrementally via Rebalancing"
   stores_trials: true
   checked_against: a reading of the authors' code; Avalanche's cosine layer; a worked example

@@ -1,4 +1,4 @@
-# Li and Hoiem 2017, "Learning without Forgetting".
+# Li and Hoiem 2017.
 extends: _network
 target: cl_eeg.strategies.methods.regularisation.lwf:LwF
 settings:
@@ -10,5 +10,6 @@ about:
   idea: Holds the old classes' outputs on the new trials where they were.
   family: regularisation
   reference: Li and Hoiem 2017
+  paper: "Learning without Forgetting"
   stores_trials: false
   checked_against: Avalanche's loss, gradients and weights

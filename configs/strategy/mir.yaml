@@ -1,4 +1,4 @@
-# Aljundi et al. 2019, "Online Continual Learning with Maximally Interfered Retrieval".
+# Aljundi et al. 2019.
 extends: replay
 target: cl_eeg.strategies.methods.rehearsal.mir:MIR
 settings:
@@ -9,5 +9,6 @@ about:
   idea: Replays the stored trials that the next step would harm most.
   family: rehearsal
   reference: Aljundi et al. 2019
+  paper: "Online Continual Learning with Maximally Interfered Retrieval"
   stores_trials: true
   checked_against: a reading of the authors' code; Avalanche's loss and gradients

@@ -1,4 +1,4 @@
-# Zhu et al. 2021, "Prototype Augmentation and Self-Supervision for Incremental Learning".
+# Zhu et al. 2021.
 extends: _network
 target: cl_eeg.strategies.methods.regularisation.pass_:PASS
 settings:
@@ -14,5 +14,6 @@ about:
     place.
   family: regularisation
   reference: Zhu et al. 2021
+  paper: "Prototype Augmentation and Self-Supervision for Incremental Learning"
   stores_trials: false
   checked_against: a reading of the authors' code; a worked example

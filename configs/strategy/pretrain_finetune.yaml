@@ -14,5 +14,7 @@ about:
   idea: Trains on other subjects, then goes on with the new subject's trials.
   family: transfer
   reference: Zablocki, Mendoza and Nieto
+  paper: "Domain Adaptation and Transfer Learning methods enhance Deep Learning Models used in Inner
+    Speech Based Brain Computer Interfaces"
   stores_trials: false
   checked_against: the paper's section 2.2; simulated subjects

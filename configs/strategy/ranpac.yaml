@@ -1,4 +1,4 @@
-# McDonnell et al. 2023, "RanPAC: Random Projections and Pre-trained Models for Continual Learning".
+# McDonnell et al. 2023.
 extends: _network
 target: cl_eeg.strategies.methods.frozen.ranpac:RanPAC
 settings:
@@ -11,5 +11,6 @@ about:
   idea: Solves a ridge regression on random projections of the embeddings.
   family: frozen network
   reference: McDonnell et al. 2023
+  paper: "RanPAC: Random Projections and Pre-trained Models for Continual Learning"
   stores_trials: false
   checked_against: a reading of the authors' code; ridge regression

@@ -12,5 +12,6 @@ about:
     statistics.
   family: closed form
   reference: this project
+  ours: true
   stores_trials: false
   checked_against: its own joint fit, in any order of classes

@@ -1,5 +1,4 @@
-# Lee, Lee and Lee 2021, "Decoding Imagined Speech Based on Deep Metric Learning for Intuitive BCI
-# Communication".
+# Lee, Lee and Lee 2021.
 extends: _network
 target: cl_eeg.strategies.methods.speech.siamese:Siamese
 backbones: [lee, lee_dense]
@@ -24,5 +23,6 @@ about:
   idea: Learns an embedding from pairs of trials, fine-tunes its dense layers on a memory, and lets neighbours vote.
   family: imagined speech
   reference: Lee, Lee and Lee 2021
+  paper: "Decoding Imagined Speech Based on Deep Metric Learning for Intuitive BCI Communication"
   stores_trials: true
   checked_against: a worked case of the paper's Equation 9; the sizes in its Table I; signals of known frequency and entropy

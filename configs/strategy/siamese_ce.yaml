@@ -13,5 +13,6 @@ about:
   idea: Trains the network of siamese with cross-entropy, and adds classes by replay.
   family: imagined speech
   reference: Lee, Lee and Lee 2021, section IV-B
+  paper: "Decoding Imagined Speech Based on Deep Metric Learning for Intuitive BCI Communication"
   stores_trials: true
   checked_against: the tests of replay; the sizes in the paper's Table I

@@ -24,5 +24,6 @@ about:
   idea: Puts the loss, frozen layers, rehearsal and vote of siamese on the track's network.
   family: imagined speech
   reference: Lee, Lee and Lee 2021, on another network
+  paper: "Decoding Imagined Speech Based on Deep Metric Learning for Intuitive BCI Communication"
   stores_trials: true
   checked_against: a worked case of the paper's Equation 9; only dense layers change

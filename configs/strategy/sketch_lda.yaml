@@ -5,6 +5,7 @@ about:
   idea: The nearest class mean on the encoder, after discounting the strongest directions of noise.
   family: ours
   reference: this project
+  ours: true
   stores_trials: false
   checked_against: at full rank, its metric equals shrinkage LDA's
 settings:

@@ -1,4 +1,4 @@
-# Hayes and Kanan 2020, "Lifelong Machine Learning with Deep Streaming Linear Discriminant Analysis".
+# Hayes and Kanan 2020.
 extends: _network
 target: cl_eeg.strategies.methods.frozen.slda:SLDA
 settings:
@@ -11,5 +11,6 @@ about:
   idea: Updates class means and one shared covariance of the embeddings, a trial at a time.
   family: frozen network
   reference: Hayes and Kanan 2020
+  paper: "Lifelong Machine Learning with Deep Streaming Linear Discriminant Analysis"
   stores_trials: false
   checked_against: Avalanche's means, covariance and scores; batch LDA

@@ -1,5 +1,4 @@
-# Tamm, Muhammad and Muhammad 2020, "Classification of Vowels from Imagined Speech with Convolutional
-# Neural Networks": the proposed network, without transfer.
+# Tamm, Muhammad and Muhammad 2020: the proposed network, without transfer.
 extends: _network
 target: cl_eeg.strategies.methods.transfer.early_stopped:EarlyStopped
 settings:
@@ -18,5 +17,6 @@ about:
   idea: Trains Tamm's small convolutional network on the subject's own trials.
   family: transfer
   reference: Tamm et al. 2020
+  paper: "Classification of Vowels from Imagined Speech with Convolutional Neural Networks"
   stores_trials: false
   checked_against: the paper's description; tests of its shapes and early stopping

@@ -1,5 +1,4 @@
-# Zablocki, Mendoza and Nieto, "Domain Adaptation and Transfer Learning methods enhance Deep Learning
-# Models used in Inner Speech Based Brain Computer Interfaces": the "Simple Model".
+# Zablocki, Mendoza and Nieto: the "Simple Model".
 extends: _network
 target: cl_eeg.strategies.methods.transfer.early_stopped:EarlyStopped
 settings:
@@ -25,5 +24,7 @@ about:
   idea: Trains on the new subject's trials alone, with early stopping.
   family: transfer
   reference: Zablocki, Mendoza and Nieto
+  paper: "Domain Adaptation and Transfer Learning methods enhance Deep Learning Models used in Inner
+    Speech Based Brain Computer Interfaces"
   stores_trials: false
   checked_against: the sizes in the paper's Table 1

@@ -1,4 +1,4 @@
-# Wang et al. 2023, "Few-Shot Class-Incremental Learning via Training-Free Prototype Calibration".
+# Wang et al. 2023.
 extends: _network
 target: cl_eeg.strategies.methods.frozen.teen:TEEN
 settings:
@@ -13,5 +13,6 @@ about:
     training.
   family: frozen network
   reference: Wang et al. 2023
+  paper: "Few-Shot Class-Incremental Learning via Training-Free Prototype Calibration"
   stores_trials: false
   checked_against: a reading of the authors' code; a worked example

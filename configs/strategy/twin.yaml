@@ -1,5 +1,4 @@
-# García-Salinas et al. 2023, "Intra-subject class-incremental deep learning approach for
-# EEG-based imagined speech recognition".
+# García-Salinas et al. 2023.
 extends: _network
 target: cl_eeg.strategies.methods.speech.twin:Twin
 settings:
@@ -18,5 +17,7 @@ about:
   idea: Trains a further network for each experience, and answers with the nearest centroid in any of them.
   family: imagined speech
   reference: García-Salinas et al. 2023
+  paper: "Intra-subject class-incremental deep learning approach for EEG-based imagined speech
+    recognition"
   stores_trials: false
   checked_against: worked cases of the paper's Equation 1 and Algorithm 2; the sizes in its Table 1

@@ -14,5 +14,6 @@ about:
   idea: Keeps the twin's later networks from collapsing, with pseudo-trials drawn from a Gaussian for each class.
   family: imagined speech
   reference: ours, after García-Salinas et al. 2023
+  ours: true
   stores_trials: false
   checked_against: the mean and variance of its pseudo-trials

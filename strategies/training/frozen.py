@@ -25,6 +25,10 @@ class FrozenNetwork(GradientStrategy):
         """False where the embedding is the example itself, which can be thousands wide."""
         return self.backbone != "identity"
 
+    @property
+    def _trains_network(self) -> bool:
+        return self.has_backbone
+
     @abstractmethod
     def update(self, z: Floats, y: Labels) -> None:
         """Take in the (examples, width) embeddings of one experience."""

@@ -20,7 +20,7 @@ def test_every_strategy_has_an_entry_of_its_own():
     assert {about.family for about in entries.values()} == set(FAMILIES)
     for name, about in entries.items():
         assert type(about.stores_trials) is bool, name
-        assert all(isinstance(text, str) and text for text in about[:3] + about[4:]), name
+        assert all(isinstance(text, str) and text for text in about[:3] + about[4:5]), name
         if "memory" in built_in_config(name)["settings"] and about.family != "Avalanche":
             assert about.stores_trials, name
 
