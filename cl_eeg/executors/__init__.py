@@ -37,6 +37,7 @@ def work_and_store(unit: WorkUnit, advanced: Advanced = lambda unit: None) -> li
         outcome.store(unit.out)
         failures += [outcome] if outcome.error else []
         advanced(unit)
+    print(end="", flush=True)  # what a strategy printed, as a worker is ended without notice
     return failures
 
 

@@ -1,17 +1,20 @@
-"""Carrying out plans: audit, run what is unfinished, report."""
+"""Running plans: audit, run what is unfinished, report."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 
 from cl_eeg.console.progress import progress_bar
 from cl_eeg.console.quiet import quiet
+from cl_eeg.executors.schedule import count_workers, hand_out
 from cl_eeg.leaderboard.report.build import write_report
 from cl_eeg.leaderboard.stats.run_folder import Results, load_results, with_published
 from cl_eeg.leaderboard.wandb_export.failures import describe_failure
+from cl_eeg.planning.background import can_fork, import_libraries, in_background
 from cl_eeg.planning.cells import Cell, Outcome, WorkUnit
 from cl_eeg.planning.plan import Plan
 from cl_eeg.planning.protocols import copy_published
@@ -45,36 +48,59 @@ class Run:
         ]
 
 
-def carry_out(*plans: Plan) -> Run:
+def run_plans(*plans: Plan) -> Run:
     """Run the unfinished cells of plans that share ``out``, then report on them, and upload."""
     first = plans[0]
     out, settings = first.out, first.settings
     cells = [cell for plan in plans for cell in plan.cells]
     units = [unit for plan in plans for unit in plan.pending()]
     _try_parts(units)
-    for plan in plans:
-        plan.data.audit(out)
+    jobs = count_workers(units, settings)
     if first.protocol:
-        copy_published(first)
+        with progress_bar("Reading the protocol's entries"):
+            copy_published(first)
     for unit in units if settings["force"] or settings["curves"] else ():
         for cell in unit.cells:
             cell.expire(out)
-    failures = _execute(first, units) if units else []
+    with _audited(plans, beside=jobs > 1 and bool(units) and can_fork()):
+        failures = _execute(first, hand_out(units, jobs), jobs) if units else []
     failed = {failure.cell: str(failure.error) for failure in failures}
     for cell in cells:
         if cell.name in failed:
             describe_failure(out, cell.name, cell.known, failed[cell.name])
     names = [cell.path(out).name for cell in cells if cell.name not in failed]
-    results = load_results(out, names, settings["baseline"]) if names else None
-    if results:
-        write_report(out, settings["baseline"])
+    results = None
+    if names:
+        with progress_bar("Writing the report"):
+            results = load_results(out, names, settings["baseline"])
+            write_report(out, settings["baseline"])
         if (wandb := settings["wandb"])["mode"] != "disabled":
             from cl_eeg.leaderboard.wandb_export.upload import upload
 
-            upload(results, out, wandb["mode"], wandb["project"], wandb["entity"], failed)
+            with progress_bar("Logging to W&B"):
+                upload(results, out, wandb["mode"], wandb["project"], wandb["entity"], failed)
         if first.protocol:
             results = with_published(results, out, first.protocol)
     return Run(out, cells, results, failures, sum(len(unit.cells) for unit in units))
+
+
+@contextmanager
+def _audited(plans: Sequence[Plan], beside: bool) -> Iterator[None]:
+    """Audit the plans' data before the block, or with ``beside`` in another process during it."""
+
+    def audit() -> None:
+        for plan in plans:
+            plan.data.audit(plan.out, plan.published_audit)
+
+    if beside and not all(plan.published_audit for plan in plans):
+        with in_background(audit) as wait:
+            yield
+            with progress_bar("Auditing"):
+                wait()
+        audit()
+    else:
+        audit()
+        yield
 
 
 def _try_parts(units: Sequence[WorkUnit]) -> None:
@@ -82,13 +108,14 @@ def _try_parts(units: Sequence[WorkUnit]) -> None:
     for unit in units:
         if kinds := {repr(c.spec.settings) for c in unit.cells if c.spec.brings_parts} - tried:
             tried |= kinds
-            with quiet():
+            import_libraries()
+            with progress_bar("Trying your features and backbone"), quiet():
                 from cl_eeg.worker.preflight import try_parts
 
                 try_parts(unit)
 
 
-def _execute(plan: Plan, units: list[WorkUnit]) -> list[Outcome]:
+def _execute(plan: Plan, units: list[WorkUnit], jobs: int) -> list[Outcome]:
     left = {unit.cells[0].name: unit.cells for unit in units}
     home = {cell.name: first for first, cells in left.items() for cell in cells}
     executor = import_module(f"cl_eeg.executors.{plan.settings['executor']}")
@@ -99,5 +126,8 @@ def _execute(plan: Plan, units: list[WorkUnit]) -> list[Outcome]:
             left[first] = [cell for cell in cells if not cell.is_finished(plan.out)]
             bar.advance(len(cells) - len(left[first]))
 
-        failures: list[Outcome] = executor.execute(units, plan.settings, advanced)
+        failures: list[Outcome] = executor.execute(units, plan.settings | {"jobs": jobs}, advanced)
     return failures
+
+
+carry_out = run_plans

@@ -33,14 +33,13 @@ class Reference:
     """Under ``reference=joint``, what all strategies on one stream are measured against.
 
     Attributes:
-        spec: ``joint``, at the run-wide settings.
         key: a digest of all that decides its predictions.
-        published: its predictions after each step, where a protocol holds them.
+        source: ``joint`` at the run-wide settings, or its predictions after each step, where a
+            protocol holds them.
     """
 
-    spec: Spec
     key: str
-    published: list[Answers] | None = None
+    source: Spec | list[Answers]
 
     def folder(self, out: Path) -> Path:
         """Where workers leave its predictions for each other, and for later runs."""
@@ -93,6 +92,7 @@ class WorkUnit:
     device: str
     threads: int
     curves: list[str] = field(default_factory=list)
+    signal_bytes: int = 0  # of the trials that it reads, for fitting workers into memory
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import cast
+from typing import NamedTuple, cast
 
 from cl_eeg.common import digest
+from cl_eeg.leaderboard.board.protocol import Key, cell_key
 from cl_eeg.leaderboard.records.record import Design, Planned, RecordedSettings, Timeline
-from cl_eeg.planning.cells import Cell, Reference, Subject
+from cl_eeg.planning.cells import Answers, Cell, Reference, Subject
 from cl_eeg.planning.folds import Target, scenario_of
 from cl_eeg.planning.selection import Selection
 from cl_eeg.scenarios.experiences.cohort import Cohort
@@ -28,6 +29,13 @@ _DECIDE_THE_TRIALS = (
 )
 
 
+class PublishedJoint(NamedTuple):
+    """The ``joint`` of a protocol: its settings, and its predictions on each of the cells."""
+
+    settings: Settings
+    y_pred: dict[Key, list[Answers]]
+
+
 @dataclass(frozen=True)
 class CellMaker:
     """Makes the cells of one subject, seed and fold.
@@ -42,7 +50,7 @@ class CellMaker:
     sources: list[tuple[Subject, Split]]
     seed: int
     fold: int
-    joint: Spec | None
+    joint: Spec | PublishedJoint | None
 
     def cell(self, spec: Spec, stream: Stream) -> Cell:
         """One strategy on one stream."""
@@ -79,12 +87,16 @@ class CellMaker:
         sources = [source.fingerprint for source, _ in self.sources]
         unrecorded = [sources, settings["device"], settings["threads"]]
         reference = None
-        if joint := self.joint:
+        if isinstance(joint := self.joint, Spec):
             known["reference_settings"] = joint.settings
             trials = [*map(known.get, _DECIDE_THE_TRIALS), known["settings"]["split"]]
             reference = Reference(
-                joint, digest([trials, unrecorded, joint.settings, joint.code], 32)
+                digest([trials, unrecorded, joint.settings, joint.code], 32), joint
             )
+        elif joint:  # a cell that the protocol lacks is refused once the plan is made
+            known["reference_settings"] = joint.settings
+            y_pred = joint.y_pred.get(cell_key(known), [])
+            reference = Reference(digest(y_pred, 32), y_pred)
         search = spec.search if settings["tune"]["trials"] else None
         known["key"] = digest([known, search, unrecorded, reference and reference.key], 32)
         return Cell(_name(known, stream), spec, stream, known, reference)

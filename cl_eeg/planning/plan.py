@@ -5,15 +5,19 @@ from __future__ import annotations
 import copy
 from dataclasses import dataclass, replace
 from itertools import product
-from math import ceil
+from math import prod
 from pathlib import Path
+from typing import Any
 
 from cl_eeg.errors import SettingError, not_a_choice
+from cl_eeg.leaderboard.board.protocol import Protocol, borrowed_audit, borrowed_references
+from cl_eeg.planning.background import can_fork, import_libraries, loading
 from cl_eeg.planning.cells import Cell, Subject, WorkUnit
 from cl_eeg.planning.curve_files import has_curves
 from cl_eeg.planning.folds import Target, folds, one_pass, scenario_of, splitter_of
-from cl_eeg.planning.identity import CellMaker
+from cl_eeg.planning.identity import CellMaker, PublishedJoint
 from cl_eeg.planning.selection import Selection, select_data
+from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.experiences.cohort import require_alike
 from cl_eeg.scenarios.experiences.definitions.new_classes import NewSubject
@@ -23,6 +27,7 @@ from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.reach import unreached
 from cl_eeg.settings.registry import Spec, resolve_strategies
 from cl_eeg.settings.returning import needs_new_classes
+from cl_eeg.settings.signal_needs import signal_needed
 from cl_eeg.settings.validation import check_bench
 
 
@@ -35,6 +40,7 @@ class Plan:
     out: Path
     units: list[WorkUnit]
     notes: list[str]
+    published_audit: dict[str, Any] | None = None
 
     @property
     def protocol(self) -> str | None:
@@ -47,28 +53,28 @@ class Plan:
         return [cell for unit in self.units for cell in unit.cells]
 
     def pending(self) -> list[WorkUnit]:
-        """The unfinished cells. Tasks are divided only if there are too few for the workers."""
+        """The work units, with only their unfinished cells."""
         units = []
         for unit in self.units:
             if cells := [cell for cell in unit.cells if not self._is_done(cell)]:
                 units.append(replace(unit, cells=cells))
-        parts = ceil(self.settings["jobs"] / max(1, len(units)))
-        divided = []
-        for unit in units:
-            size = ceil(len(unit.cells) / parts)
-            starts = range(0, len(unit.cells), size)
-            divided += [replace(unit, cells=unit.cells[at : at + size]) for at in starts]
-        return divided
+        return units
 
     def _is_done(self, cell: Cell) -> bool:
         curves = has_curves(self.out, cell.name, self.settings["curves"])
         return curves and not self.settings["force"] and cell.is_finished(self.out)
 
 
-def make_plan(settings: Settings) -> Plan:
-    """Check the settings, prepare the data, and list the cells."""
+def make_plan(settings: Settings, protocol: Protocol | None = None) -> Plan:
+    """Check the settings, prepare the data, and list the cells.
+
+    Args:
+        protocol: one whose joint reference and audit are to be taken, and not computed. The caller
+            must check that the cells are the protocol's.
+    """
     check_bench(settings)
-    specs = resolve_strategies(settings)
+    with loading("the strategies"):  # a user's may import torch
+        specs = resolve_strategies(settings)
     names, baseline = [spec.name for spec in specs], settings["baseline"]
     if baseline and not settings["protocol"] and str(baseline).partition(" (")[0] not in names:
         raise not_a_choice("baseline", baseline, names)
@@ -82,22 +88,38 @@ def make_plan(settings: Settings) -> Plan:
             "tune.trials would score its tries by labels of the later sessions, which this "
             "scenario withholds. Choose settings on other data, with split=validation"
         )
-    joint = _joint(settings) if settings.get("reference") == "joint" else None
-    data = select_data(settings)
+    joint = _joint(settings, protocol) if settings.get("reference") == "joint" else None
+    if open_dataset(settings["dataset"]).precomputed:
+        for spec in [*specs, *([joint] if isinstance(joint, Spec) else [])]:
+            if reason := signal_needed(spec.settings):
+                raise SettingError(f"{spec.name} cannot run on precomputed features: {reason}")
     out = Path(settings["out"]).expanduser().absolute()
+    will_train = settings["executor"] == "local" and not (out / "records").exists()
+    import_early = will_train and settings["jobs"] != 1 and can_fork(settings["threads"])
+    data = select_data(settings, import_libraries if import_early else None)
     units = []
     for target, seed in product(scenario.targets(data.subjects), dict.fromkeys(settings["seeds"])):
         sources = _sources(settings, data, target, seed)
+        signal_bytes = 4 * len(target.index) * prod(target.shape) * (1 + len(sources))
         for fold, streams in enumerate(folds(settings, target, seed)):
             maker = CellMaker(settings, data, target, sources, seed, fold, joint)
             cells = [maker.cell(spec, stream) for spec, stream in product(specs, streams)]
             how = settings["device"], settings["threads"], settings["curves"]
-            units.append(WorkUnit(target, sources, cells, seed, out, *how))
-    return Plan(settings, data, out, units, list(unreached(settings, specs)))
+            units.append(WorkUnit(target, sources, cells, seed, out, *how, signal_bytes))
+    return Plan(
+        settings,
+        data,
+        out,
+        units,
+        list(unreached(settings, specs)),
+        protocol and borrowed_audit(protocol),
+    )
 
 
-def _joint(settings: Settings) -> Spec:
+def _joint(settings: Settings, protocol: Protocol | None) -> Spec | PublishedJoint:
     """The reference of ``reference=joint``. Run-wide settings reach it, and no strategy's do."""
+    if protocol and (y_pred := borrowed_references(protocol)):
+        return PublishedJoint(protocol["reference_settings"], y_pred)
     run = copy.copy(settings)
     run.update(strategies=["joint"], strategy={}, callbacks=[])
     try:

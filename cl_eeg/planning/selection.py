@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import json
+import multiprocessing
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 from cl_eeg.common import digest
 from cl_eeg.console.progress import progress_bar
 from cl_eeg.leaderboard.files import write_atomically
+from cl_eeg.planning.background import in_background
 from cl_eeg.scenarios.audit import audit_subjects
 from cl_eeg.scenarios.datasets import Dataset, open_dataset
 from cl_eeg.scenarios.preparation.prepared import Prepared, prepare
 from cl_eeg.settings.compose import Settings
+
+_SLOW_SECONDS = 1.0  # for one subject
 
 
 @dataclass
@@ -37,8 +44,12 @@ class Selection:
             self._prepared[subject] = prepare(self.dataset, subject, self.preprocess)
         return self._prepared[subject]
 
-    def audit(self, out: Path) -> dict[str, Any]:
-        """Audit these subjects and those that earlier runs left in ``out``, and store it there."""
+    def audit(self, out: Path, published: dict[str, Any] | None = None) -> dict[str, Any]:
+        """Audit these subjects and those that earlier runs left in ``out``, and store it there.
+
+        Args:
+            published: a protocol's audit. It is taken if it is of just these trials.
+        """
         path = out / "audits" / f"{self.key}.json"
         names = {subject.index.subject for subject in self.subjects}
         with suppress(OSError, ValueError, KeyError, TypeError):
@@ -47,8 +58,13 @@ class Selection:
         ordered = [
             name for name in dict.fromkeys(self.dataset.subjects()) | chosen if name in names
         ]
-        with progress_bar("Auditing", len(ordered)) as bar:
-            audit = audit_subjects(map(self.prepare, bar.over(ordered)))
+        if published and published["fingerprints"] == {
+            name: self.prepare(name).fingerprint for name in ordered
+        }:
+            audit = published | {"subjects": ordered}
+        else:
+            with progress_bar("Auditing", len(ordered)) as bar:
+                audit = audit_subjects(map(self.prepare, bar.over(ordered)))
         audit |= {
             "dataset": self.dataset.label,
             "data_key": self.key,
@@ -61,8 +77,34 @@ class Selection:
         return audit
 
 
-def select_data(settings: Settings) -> Selection:
-    """Open the dataset, and read every chosen subject that the cache does not hold."""
+def select_data(settings: Settings, meanwhile: Callable[[], None] | None = None) -> Selection:
+    """Open the dataset, and read every chosen subject that the cache does not hold.
+
+    Args:
+        meanwhile: other work. If reading proves slow, it is done while a forked child reads on.
+    """
     data = Selection(open_dataset(settings["dataset"]), settings["preprocess"])
-    data.subjects = [data.prepare(name) for name in data.dataset.select(settings["subjects"])]
+    with progress_bar(f"Reading {data.dataset.label}") as bar:
+        names = data.dataset.select(settings["subjects"])
+        for count, name in enumerate(names, 1):
+            bar.title = f"Reading {data.dataset.label}, subject {count} of {len(names)}"
+            start = time.monotonic()
+            data.subjects.append(data.prepare(name))
+            if meanwhile and names[count:] and time.monotonic() - start > _SLOW_SECONDS:
+                _read_during(meanwhile, data, names[count:])
+                meanwhile = None
     return data
+
+
+def _read_during(meanwhile: Callable[[], None], data: Selection, names: list[str]) -> None:
+    """Fill the cache with as many of these subjects as can be read while ``meanwhile`` runs."""
+    enough = multiprocessing.get_context("fork").Event()
+
+    def read() -> None:
+        for name in takewhile(lambda _: not enough.is_set(), names):
+            data.prepare(name)
+
+    with in_background(read) as wait:
+        meanwhile()
+        enough.set()
+        wait()

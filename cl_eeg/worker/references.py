@@ -16,6 +16,7 @@ from cl_eeg.leaderboard.files import read_versioned, write_atomically
 from cl_eeg.planning.cells import Answers, Reference
 from cl_eeg.scenarios.experiences.streams import Stream
 from cl_eeg.settings.compose import Settings
+from cl_eeg.settings.registry import Spec
 from cl_eeg.strategies.core.contract import Strategy, is_built_in
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.worker.course import Course
@@ -46,13 +47,14 @@ def joint_reference(space: Workspace, reference: Reference, stream: Stream) -> l
     They are the protocol's, or are computed once for all cells of the stream. Workers that need
     them at the same time divide the steps among themselves, through files in the run's folder.
     """
-    if reference.published:
-        return reference.published
+    if not isinstance(joint := reference.source, Spec):
+        return joint
 
     def fit(step: int) -> Answers:
-        settings = reference.spec.settings
         try:
-            return fit_once(reference.spec.load(), settings, space.course(settings, stream, step))
+            return fit_once(
+                joint.load(), joint.settings, space.course(joint.settings, stream, step)
+            )
         except StrategyError as error:
             raise StrategyError(f"its reference, joint, failed: {error}") from error
 

@@ -78,6 +78,7 @@ class Workspace:
             n_examples=stream.pool * inputs.x.shape[1],
             class_names=tuple(classes),
             precomputed=self.trials.precomputed,
+            ch_names=self.trials.ch_names,
         )
 
         def sources() -> Sources:

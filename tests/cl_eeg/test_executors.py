@@ -144,7 +144,7 @@ def test_a_parallel_and_a_serial_run_can_share_one_out(tmp_path, serial, monkeyp
         (tmp_path / "trap").unlink()
         assert (one.wait(180), two.wait(180)) == (0, 0)
         said = one.stderr.read() + two.stderr.read()
-    assert [line for line in said.splitlines() if not line.startswith("Training: ")] == []
+    assert [line for line in said.splitlines() if line] == []
     assert records(tmp_path) == serial
 
 
