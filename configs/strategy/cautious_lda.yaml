@@ -8,5 +8,6 @@ about:
   idea: Adapts sketch_lda's class means without labels, but only if the trials show the classes clearly.
   family: ours
   reference: this project
+  ours: true
   stores_trials: false
   checked_against: sketch_lda while trials have labels, a planted shift, and noise

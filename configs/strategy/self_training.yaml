@@ -1,4 +1,4 @@
-# Lee 2013, "Pseudo-Label: The Simple and Efficient Semi-Supervised Learning Method for Deep Neural Networks".
+# Lee 2013.
 extends: replay
 searched_as: replay
 target: cl_eeg.strategies.methods.drift.self_training:SelfTraining
@@ -10,5 +10,7 @@ about:
   idea: Adapts replay without labels, by training on its own answers beside its memory.
   family: transfer
   reference: Lee 2013
+  paper: "Pseudo-Label: The Simple and Efficient Semi-Supervised Learning Method for Deep Neural
+    Networks"
   stores_trials: true
   checked_against: replay while trials have labels, and a planted shift

@@ -1,4 +1,4 @@
-# Iwasawa and Matsuo 2021, "Test-Time Classifier Adjustment Module for Model-Agnostic Domain Generalization".
+# Iwasawa and Matsuo 2021.
 extends: replay
 searched_as: replay
 target: cl_eeg.strategies.methods.drift.t3a:T3A
@@ -8,5 +8,6 @@ about:
   idea: Adapts replay without labels, by making class templates of the trials that it is surest of.
   family: transfer
   reference: Iwasawa and Matsuo 2021
+  paper: "Test-Time Classifier Adjustment Module for Model-Agnostic Domain Generalization"
   stores_trials: true
   checked_against: replay while trials have labels, and templates worked from the authors' formula

@@ -14,7 +14,6 @@ class FinetuneLatest(GradientStrategy):
     """
 
     settings_file = "finetune_latest"
-    first_fit = "cross_entropy"
     returning_classes = True
     session = 0
 

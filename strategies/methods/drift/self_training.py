@@ -18,7 +18,6 @@ class SelfTraining(Replay):
     """
 
     settings_file = "self_training"
-    first_fit = "cross_entropy"
     returning_classes = True
     alpha: float  # alpha_f
     adapt_lr: float

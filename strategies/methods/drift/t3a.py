@@ -21,7 +21,6 @@ class T3A(Replay):
     """
 
     settings_file = "t3a"
-    first_fit = "cross_entropy"
     returning_classes = True
     supports: int  # M
 
