@@ -9,6 +9,7 @@ REAL_DATA = os.environ.pop("CL_EEG_DATA", None) or os.environ.get("CL_EEG_TEST_D
 if REAL_DATA:
     os.environ["CL_EEG_TEST_DATA"] = REAL_DATA  # for pytest-xdist's workers
 os.environ.update(WANDB_ERROR_REPORTING="false", RAY_USAGE_STATS_ENABLED="0")
+os.environ["CL_EEG_PROGRESS"] = "0"  # or standard error would depend on how busy the machine is
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(name, "1")
 
