@@ -28,7 +28,7 @@ def bench(*overrides: str, **settings: Any) -> pd.DataFrame:
         ValueError: for a bad setting or bad data.
         CellsFailed: once all other cells have run, if any failed.
     """
-    from cl_eeg.executors.pipeline import CellsFailed, carry_out
+    from cl_eeg.executors.pipeline import CellsFailed, run_plans
     from cl_eeg.leaderboard.report.summary import summarise
     from cl_eeg.planning.protocols import plan_for
 
@@ -40,7 +40,7 @@ def bench(*overrides: str, **settings: Any) -> pd.DataFrame:
     plan = plan_for(values)
     for note in plan.notes:
         print("Note:", note)
-    run = carry_out(plan)
+    run = run_plans(plan)
     if run.results is None or run.failures:
         raise CellsFailed("\n".join(run.failure_lines()))
     return summarise(run.results)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import textwrap
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -11,7 +12,6 @@ from cl_eeg import __version__
 from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.settings.compose import CONFIGS, options
 from cl_eeg.strategies.core.errors import StrategyError
 
 COMMANDS = {
@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         elif command not in COMMANDS:
             raise not_a_choice("command", command, COMMANDS)
         elif {"-h", "--help"} & set(rest):
-            print(_help(command))
+            print(_help(command, rest))
         else:
             status: int = import_module(f"cl_eeg.commands.{command}").run(rest)
             return status
@@ -66,15 +66,26 @@ def _overview() -> str:
     return "\n".join(lines)
 
 
-def _help(command: str) -> str:
+def _help(command: str, overrides: list[str]) -> str:
+    """A command's settings. Overrides such as ``dataset=files`` choose whose are listed."""
+    from cl_eeg.settings.compose import parse
+    from cl_eeg.settings.config_files import CONFIGS, options
+    from cl_eeg.settings.describe import as_columns, class_rows, run_rows
+    from cl_eeg.settings.schema import Reach
+
     lines = [f"usage: python -m cl_eeg {command} [key=value ...]", "", COMMANDS[command], ""]
-    config = CONFIGS / f"{command}.yaml"
-    groups = ["strategy", "track", "budget"] if command == "strategies" else ["dataset"]
-    if config.exists():
-        text = config.read_text(encoding="utf-8")
-        lines += ["Settings and their defaults:", "", text.rpartition("_self_\n")[2].strip(), ""]
-        groups = ["dataset", "scenario", "track", "budget", "strategy", "experiment"] * (
-            command == "bench"
-        )
-    lines += [f"{group}: {', '.join(options(group))}" for group in groups]
+    lines += ["Settings and their defaults:", ""]
+    if (config := CONFIGS / f"{command}.yaml").exists() and command != "bench":
+        return "\n".join([*lines, config.read_text(encoding="utf-8")])
+    if (user := Reach.__members__.get(command.upper())) is None:
+        module = import_module(f"cl_eeg.commands.{command}")
+        return "\n".join([*lines, as_columns(class_rows(module.SETTINGS))])
+    lines += [as_columns(run_rows(user, parse([word for word in overrides if "=" in word]))), ""]
+    if user is not Reach.STRATEGIES:
+        lines += ["To list the settings of another dataset, name it: --help dataset=files"]
+    if user in Reach.BENCH | Reach.SEARCH | Reach.STRATEGIES:
+        lines += [textwrap.fill(f"strategies: {', '.join(options('strategy'))}", 100)]
+    if user is Reach.BENCH:
+        lines += [textwrap.fill(f"experiment: {', '.join(options('experiment'))}", 100)]
+        lines += ["Flags, as in Hydra: --multirun, --config-name FILE, --config-path, --cfg job"]
     return "\n".join(lines)

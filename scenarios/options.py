@@ -38,15 +38,11 @@ def listed(names: Iterable[object], most: int = 60) -> str:
 class Setting:
     """What is declared of one setting.
 
-    Attributes
-    ----------
-    kind
-        Its annotation: ``bool``, ``int``, ``float``, ``str``, ``Path``, ``None``, a ``Literal``,
-        a list, a dictionary, a class, or a union of these.
-    least, above, most, below, choices
-        Limits on the value, or on each item of a list.
-    reach
-        For a run-wide setting, whom it reaches.
+    Attributes:
+        kind: its annotation: ``bool``, ``int``, ``float``, ``str``, ``Path``, ``None``, a
+            ``Literal``, a list, a dictionary, a class, or a union of these.
+        least, above, most, below, choices: limits on the value, or on each item of a list.
+        reach: for a run-wide setting, whom it reaches.
     """
 
     kind: Any = Any
@@ -114,15 +110,18 @@ class Setting:
         if base is Literal or self.choices is not None:
             return value if value in self.names and not isinstance(value, bool) else MISSING
         if base in (int, float):
-            if not (is_number and math.isfinite(value) and isinstance(value, int | base)):
+            if not (is_number and isinstance(value, int | base)) or math.isnan(value):
                 return MISSING
-            if not all(_BOUNDS[name](value, limit) for name, limit in self._limits().items()):
-                return MISSING
+            for name, limit in self._limits().items():
+                if math.isinf(value) or not _BOUNDS[name](value, limit):
+                    return MISSING
             return float(value) if isinstance(self.default, float) else value
         if base in (str, Path):  # a subject or class may be given as a number
-            if not (is_number or isinstance(value, str | os.PathLike)) or value == "":
+            if not (is_number or isinstance(value, str | os.PathLike)):
                 return MISSING
-            return str(value) if base is str else Path(str(value)).expanduser()
+            if base is str:
+                return str(value)
+            return Path(str(value)).expanduser() if value != "" else MISSING
         if base is dict:
             return dict(value) if isinstance(value, Mapping) else MISSING
         return value if base is Any or isinstance(value, base) else MISSING
@@ -151,15 +150,14 @@ def _base(kind: Any) -> Any:
 def setting(default: Any, help: str, **limits: Any) -> Any:
     """A field of :class:`Options`. Its annotation and ``limits`` say which values it takes.
 
-    Examples
-    --------
-    >>> @dataclass(frozen=True, kw_only=True)
-    ... class Noise(Options):
-    ...     section = "noise"
-    ...     level: float = setting(0.5, "its share of the power", least=0, most=1)
-    >>> Noise(level=2)
-    Traceback (most recent call last):
-    cl_eeg.errors.SettingError: noise.level must be a number from 0 to 1, not 2
+    Examples:
+        >>> @dataclass(frozen=True, kw_only=True)
+        ... class Noise(Options):
+        ...     section = "noise"
+        ...     level: float = setting(0.5, "its share of the power", least=0, most=1)
+        >>> Noise(level=2)
+        Traceback (most recent call last):
+        cl_eeg.errors.SettingError: noise.level must be a number from 0 to 1, not 2
     """
     declared = {"setting": Setting(default=default, help=help, **limits)}
     if isinstance(default, list | dict):

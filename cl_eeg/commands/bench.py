@@ -8,7 +8,7 @@ import sys
 from cl_eeg.errors import SettingError
 from cl_eeg.executors.debug import debug
 from cl_eeg.executors.estimate import describe_cost
-from cl_eeg.executors.pipeline import Run, carry_out
+from cl_eeg.executors.pipeline import Run, run_plans
 from cl_eeg.experiments.comparison import compare
 from cl_eeg.experiments.definition import Experiment, load_experiment
 from cl_eeg.leaderboard.report.sweeps import Point, store_sweep
@@ -46,7 +46,7 @@ def run(arguments: list[str]) -> int:
         files = [[cell.path(plan.out).name for cell in plan.cells] for plan in plans]
         pairs = zip(points, files, strict=True)
         store_sweep(plans[0].out, [Point(values=point, records=own) for point, own in pairs])
-    result = carry_out(*merge(plans))
+    result = run_plans(*merge(plans))
     if result.results:
         print_ranking(result.results)
     status = _conclude([result])
@@ -63,7 +63,7 @@ def _run_experiment(experiment: Experiment) -> int:
     _announce(plans)
     if plans[0].settings["dry_run"]:
         return 0
-    runs = [carry_out(plan) for plan in plans]
+    runs = [run_plans(plan) for plan in plans]
     print("", *compare(experiment, [one.results for one in runs]), sep="\n")
     return _conclude(runs)
 

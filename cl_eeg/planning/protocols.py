@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from cl_eeg.common import PACKAGE, flatten, natural
+from cl_eeg.common import PACKAGE, natural
 from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.board.entry import as_records
 from cl_eeg.leaderboard.board.protocol import (
@@ -24,13 +25,11 @@ from cl_eeg.leaderboard.records.scored import BENCHMARK_SETTINGS
 from cl_eeg.leaderboard.stats.run_folder import store_published
 from cl_eeg.planning.plan import Plan, make_plan
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.settings.compose import Composed, Settings, compose_values
+from cl_eeg.scenarios.options import Setting
+from cl_eeg.settings.compose import Settings, compose_values, default_values
+from cl_eeg.settings.schema import Reach, RunSettings, leaves_of, reach_of
 
 PUBLISHED = "Published on the leaderboard, and not run here."
-_FIXED = (
-    *("dataset", "preprocess", "scenario", "split", "test_fraction", "folds"),
-    *("subjects", "seeds", "track", "budget.update", "budget.opening"),
-)
 
 
 def board_of(settings: Settings) -> Path:
@@ -50,19 +49,22 @@ def settings_for(values: Settings) -> Settings:
         raise SettingError(f"protocol={name} needs what to run, as in 'strategies=[FILE.py:Class]'")
     for group in ("dataset", "scenario", "budget", "track"):
         _require_same(name, group, values.get(group, fixed[group]), fixed[group])
-    wanted, settings = flatten(compose_values(fixed)), Composed(compose_values(fixed | values))
-    for key, value in flatten(settings).items():
-        if (key in _FIXED or key.partition(".")[0] in _FIXED) and key != "dataset.path":
-            _require_same(name, key, value, wanted.get(key))
-    settings.given = frozenset(values)
-    return settings
+    settings = compose_values(fixed | values)
+    where = {key: values[key] for key in values.keys() & {"dataset.path"}}
+    wanted = compose_values(fixed | where).values()
+    for key, value in settings.values(Reach.PROTOCOL).items():
+        _require_same(name, key, value, wanted[key])
+    return replace(settings, given=frozenset(values))
 
 
 def plan_for(values: Settings) -> Plan:
     """Their plan. Data that is not the protocol's is refused here, before anything trains."""
-    plan = make_plan(settings_for(values))
-    if plan.protocol:
-        _require_same_data(read_protocol(board_of(plan.settings), plan.protocol), plan)
+    settings = settings_for(values)
+    if settings.protocol is None:
+        return make_plan(settings)
+    protocol = read_protocol(board_of(settings), settings.protocol)
+    plan = make_plan(settings, protocol)
+    _require_same_data(protocol, plan)
     return plan
 
 
@@ -89,19 +91,27 @@ def _method(record: Any) -> str:
     return json.dumps([record["strategy"], record["settings"]], sort_keys=True)
 
 
+def _recorded() -> dict[str, Setting]:
+    """The settings that a protocol holds only where they are not at their defaults."""
+    declared = leaves_of(RunSettings)
+    return {key: declared[key] for key in declared if Reach.RECORD in reach_of(key)}
+
+
 def _settings_of(protocol: Protocol) -> Settings:
     """The overrides that give a protocol's cells."""
     stored, cells = protocol["settings"], protocol["cells"]
     values = {group: stored[group]["name"] for group in ("dataset", "scenario", "split")}
     values |= {"budget": stored["budget"], "track": stored.get("track", "spectral")}
-    defaults = compose_values(values)
+    defaults = default_values(values)
+    values |= {key: stored.get(key, declared.default) for key, declared in _recorded().items()}
     for section in ("dataset", "preprocess", "scenario"):
-        own = stored[section].keys() & defaults[section].keys() - {"name"}
-        values |= {f"{section}.{key}": stored[section][key] for key in own}
+        for key, value in stored[section].items():
+            if key != "name" and f"{section}.{key}" in defaults:
+                values[f"{section}.{key}"] = value
     values |= {key: value for key, value in stored["split"].items() if key != "name"}
-    if "shots" in defaults["scenario"]:
+    if "scenario.shots" in defaults:
         values["scenario.shots"] = sorted({cell["shots"] for cell in cells} - {None}) or None
-    if "refresher" in defaults["scenario"]:
+    if "scenario.refresher" in defaults:
         values["scenario.refresher"] = sorted({cell["shots"] for cell in cells})
     values |= {f"budget.{key}": value for key, value in stored.get("online", {}).items()}
     subjects = stored["scenario"].get("subjects") or natural(cell["subject"] for cell in cells)

@@ -11,7 +11,8 @@ from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError
 from cl_eeg.planning.cells import WorkUnit
 from cl_eeg.planning.plan import Plan
-from cl_eeg.settings.compose import Settings, parse, split_values
+from cl_eeg.settings.compose import Settings, parse
+from cl_eeg.settings.typed_text import split_values
 
 # These are lists, or concern the whole run, so a comma in them sweeps nothing.
 _NEVER = (

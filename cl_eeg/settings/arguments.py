@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import yaml
 from omegaconf import OmegaConf
 
-from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError
-from cl_eeg.settings.compose import GROUPS, Settings, compose_values, dotted
+from cl_eeg.settings.compose import GROUPS, Settings, default_values, dotted
+from cl_eeg.settings.schema import RunSettings
+from cl_eeg.settings.typed_text import Unread, by_hydra
 
 _WITH_VALUE = {
     **dict.fromkeys(("--config-name", "-cn"), "name"),
@@ -56,9 +58,22 @@ def read_arguments(words: Sequence[str]) -> Arguments:
     return found
 
 
-def as_yaml(settings: Settings) -> str:
+def as_yaml(settings: RunSettings) -> str:
     """The settings as a file that ``--config-name`` reads."""
-    return yaml.safe_dump(dict(settings), allow_unicode=True, sort_keys=False)
+    nested: dict[str, Any] = {}
+    for key, value in settings.values().items():
+        section, _, leaf = key.rpartition(".")
+        (nested.setdefault(section, {}) if section else nested)[leaf] = _plain(value)
+    return yaml.safe_dump(nested, allow_unicode=True, sort_keys=False)
+
+
+def _plain(value: Any) -> Any:
+    """A value in the types that YAML has."""
+    if isinstance(value, Unread):
+        return by_hydra(value)
+    if isinstance(value, dict):
+        return {key: _plain(inner) for key, inner in value.items()}
+    return str(value) if isinstance(value, Path) else value
 
 
 def _read(path: Path) -> Settings:
@@ -74,7 +89,7 @@ def _read(path: Path) -> Settings:
     values = dotted({str(k): v for part in (*choices, content) for k, v in part.items()})
     groups = {key: values[key] for key in (*GROUPS, "track") if key in values}
     try:
-        defaults = flatten(compose_values(groups), empty=True)
+        defaults = default_values(groups) | {"out": "results"}
     except SettingError as error:
         raise SettingError(f"{path}: {error}") from error
     return groups | {k: v for k, v in values.items() if k not in defaults or v != defaults[k]}

@@ -1,66 +1,84 @@
-"""Turning ``key=value`` overrides into a plain dictionary of settings, through Hydra."""
+"""From ``key=value`` overrides to checked settings: the files in ``configs``, then the user's."""
 
 from __future__ import annotations
 
-import copy
-import re
 from collections.abc import Mapping, Sequence
-from functools import cache
-from pathlib import Path
-from typing import Any
+from dataclasses import MISSING
+from typing import Any, TypeVar
 
-from cl_eeg.common import PACKAGE, flatten
+from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError, not_a_choice
+from cl_eeg.scenarios.datasets import dataset_class
+from cl_eeg.scenarios.experiences.definitions import scenario_class
+from cl_eeg.scenarios.options import Options, Setting, settings_of
+from cl_eeg.settings.bridge import legacy
+from cl_eeg.settings.config_files import CONFIGS, config_file, group_files, options
+from cl_eeg.settings.hints import not_an_override, unknown_setting
+from cl_eeg.settings.schema import Overrides, Reach, RunSettings, leaves_of, reach_of, section_class
+from cl_eeg.settings.typed_text import Unread, by_hydra, plain_numbers, read_text
+from cl_eeg.settings.validation import check_run
 
-CONFIGS = PACKAGE / "configs"
+__all__ = ["CONFIGS", "config_file", "options"]
+
+#: Sections that are chosen by name, as in ``scenario=groups``.
 GROUPS = ("dataset", "scenario", "budget")
-_TEXT_KEYS = (
-    *("out", "protocol", "board", "baseline", "new_class", "address", "project", "entity", "title"),
-)
-_PART_KEYS = ("features", "backbone", "pretrained", "scheduler")  # they may hold a path
-_TEXT_LISTS = (
-    "classes",
-    "class_order",
-    "subjects",
-    "sources",
-    "strategies",
-    "callbacks",
-    "sessions",
-)
-_OPEN_SECTIONS = ("strategy.", "slurm.")  # their keys are checked by whoever reads them
-
-Settings = dict[str, Any]
+Section = TypeVar("Section", bound=Options)
+Settings = Any
 
 
-class Composed(dict[str, Any]):
-    """Settings that know which dotted keys the user gave."""
+def compose(overrides: Sequence[str], config: str | None = None) -> Any:
+    """The settings of a run with these command-line overrides.
 
-    given: frozenset[str] = frozenset()
-
-
-def options(group: str) -> list[str]:
-    """The names in a config group. Files that start with an underscore are building blocks."""
-    return sorted(file.stem for file in (CONFIGS / group).glob("[!_]*.yaml"))
-
-
-def compose(overrides: Sequence[str], config: str = "bench") -> Settings:
-    """The settings of ``configs/<config>.yaml`` with command-line overrides applied."""
-    return compose_values(parse(overrides), config)
+    Examples:
+        >>> settings = compose(["track=encoded", "seeds=range(2)"])
+        >>> settings.seeds, settings.backbone, settings.budget.epochs
+        ([0, 1], 'small', 15)
+    """
+    if config not in (None, "bench"):
+        return read_settings(overrides, legacy(str(config))).as_json()
+    return compose_values(parse(overrides))
 
 
-def parse(overrides: Sequence[str]) -> Settings:
-    """Overrides as ``{dotted key: value}``. Paths and names stay exactly as they were typed."""
-    values = {}
-    for override in overrides:
-        key, equals, text = override.partition("=")
-        if not equals or key.startswith("-"):
-            raise SettingError(f"{override!r} is not a setting; write it as key=value")
-        key = key.lstrip("+")
-        values[key] = _parse_value(key, text)
-    return values
+def compose_values(values: Mapping[str, Any], config: str | None = None) -> Any:
+    """As :func:`compose`, for values by dotted key or in nested dictionaries."""
+    if config not in (None, "bench"):
+        kind = legacy(str(config))
+        return _build(kind, _known(values, leaves_of(kind))).as_json()
+    values = _with_names(values)
+    names = _chosen(values)
+    given = _known({k: v for k, v in values.items() if k not in GROUPS}, declared_for(values))
+    layered = _from_files(names) | given
+    if layered.get("dataset.precomputed", getattr(_classes(names)["dataset"], "precomputed", 0)):
+        layered.setdefault("preprocess.demean", False)  # no signal step may touch features
+    layered["given"] = frozenset(flatten(values))
+    settings = _build(RunSettings, layered, _classes(names))
+    check_run(settings)
+    return settings
 
 
-def dotted(settings: Mapping[str, Any]) -> Settings:
+def read_settings(overrides: Sequence[str], kind: type[Section]) -> Section:
+    """The settings of a command that has a class of its own, such as ``report``."""
+    return _build(kind, _known(_split(overrides), leaves_of(kind)))
+
+
+def parse(overrides: Sequence[str]) -> Overrides:
+    """Overrides by dotted key. A value stays :class:`Unread` until its setting's type is known."""
+    return read_values(_split(overrides))
+
+
+def read_values(values: Mapping[str, Any]) -> Overrides:
+    """Read the :class:`Unread` values of the run-wide settings, and of the groups named here."""
+    unnamed = tuple(f"{group}." for group in ("dataset", "scenario") if group not in values)
+    declared = declared_for(values) | dict.fromkeys(GROUPS, Setting(str))
+    read = dict(values)
+    for key, text in values.items():
+        if isinstance(text, Unread):
+            is_typed = key in declared and not key.startswith(unnamed)
+            read[key] = read_text(key, text, declared[key]) if is_typed else plain_numbers(text)
+    return read
+
+
+def dotted(settings: Mapping[str, Any]) -> Overrides:
     """Nested settings as overrides. A section's ``name`` chooses its group's file."""
     values = flatten(settings, empty=True)
     for group in GROUPS:
@@ -69,147 +87,129 @@ def dotted(settings: Mapping[str, Any]) -> Settings:
     return values
 
 
-def split_values(text: str) -> list[str]:
-    """The values of a sweep: ``a,b``, ``[a,b],[c]`` or ``range(1,4)``."""
-    if re.fullmatch(r"(range|choice)\(.*\)", text):
-        return [str(value) for value in like("a sweep", _parse_value("sweep", text), [])]
-    parts = re.findall(r"""(?:\[[^\]]*\]|\{[^}]*\}|'[^']*'|"[^"]*"|[^,])+""", text)
-    return [part.strip() for part in parts]
+def declared_for(values: Mapping[str, Any]) -> dict[str, Setting]:
+    """Every setting by dotted key, for the dataset and scenario that ``values`` choose."""
+    declared = dict(leaves_of(RunSettings))
+    for group, kind in _classes(_chosen(values)).items():
+        declared |= leaves_of(kind, f"{group}.")
+    return declared
 
 
-def compose_values(values: Mapping[str, Any], config: str = "bench") -> Settings:
-    """As :func:`compose`, for ``{dotted key: value}``."""
-    chosen = {group: str(values[group]) for group in GROUPS if group in values}
-    if config != "bench":  # the other commands have no groups
-        chosen = {}
-    for group, name in chosen.items():
-        if name not in options(group):
+def default_values(values: Mapping[str, Any]) -> Overrides:
+    """Every default by dotted key, unchecked, for the groups and track that ``values`` choose."""
+    names = _chosen(values)
+    fields = {
+        key: list(one.default) if isinstance(one.default, tuple) else one.default
+        for key, one in declared_for(values).items()
+        if one.default is not MISSING
+    }
+    return {f"{group}.name": names[group] for group in GROUPS} | fields | _from_files(names)
+
+
+def refuse_unused(values: Mapping[str, Any], user: Reach) -> None:
+    """Refuse the settings that do not reach a command or function, rather than ignore them."""
+    for key in values:
+        if (reach := reach_of(key)) and user not in reach:
+            raise SettingError(f"{str(user.name).lower()} has no use for {key}; leave it out")
+
+
+def on_track(settings: Any, name: str) -> Any:
+    return compose_values({"track": name, "budget": settings["budget"]["name"]})
+
+
+def _split(overrides: Sequence[str]) -> Overrides:
+    values: Overrides = {}
+    for place, override in enumerate(overrides):
+        key, equals, text = str(override).partition("=")
+        if not equals or key.startswith("-"):
+            raise not_an_override(list(map(str, overrides[place:])))
+        values[key.lstrip("+")] = Unread(text)
+    return values
+
+
+def _with_names(values: Mapping[str, Any]) -> Overrides:
+    """``values`` with a group's dictionary taken apart, so that the group holds a name."""
+    nested = {key: values[key] for key in GROUPS if isinstance(values.get(key), Mapping)}
+    return {key: value for key, value in values.items() if key not in nested} | {
+        key: value for key, value in dotted(nested).items() if key not in GROUPS or value != {}
+    }
+
+
+def _chosen(values: Mapping[str, Any]) -> dict[str, str]:
+    """The name of each group, and of the track."""
+    defaults = config_file("bench")
+    names = {key: value for entry in defaults["defaults"][:-1] for key, value in entry.items()}
+    names |= {key: defaults[key] for key in ("dataset", "scenario")}
+    for group in names.keys() & values.keys():
+        name = values[group]
+        names[group] = read_text(group, name, Setting(str)) if isinstance(name, Unread) else name
+        if names[group] not in options(group):
             raise not_a_choice(group, name, options(group))
-    settings = copy.deepcopy(_hydra_compose(config, *map("=".join, chosen.items())))
-    if config == "bench":
-        settings = on_track(settings, str(values.get("track", settings["track"])))
+    return names
+
+
+def _classes(names: Mapping[str, str]) -> dict[str, type[Options]]:
+    return {
+        "dataset": dataset_class(names["dataset"]),
+        "scenario": scenario_class(names["scenario"]),
+    }
+
+
+def _from_files(names: Mapping[str, str]) -> Overrides:
+    """The values of the budget's file, with the track's on top."""
+    files = group_files(budget=names["budget"], track=names["track"])
+    values, track = flatten(files["budget"], "budget."), files["track"]
+    values |= {key: value for key, value in track.items() if key in leaves_of(RunSettings)}
+    values |= flatten(track.get("budgets", {}).get(names["budget"], {}), "budget.")
+    return values | {"track": names["track"]}
+
+
+def _known(values: Mapping[str, Any], declared: Mapping[str, Setting]) -> Overrides:
+    """``values`` under declared keys, with all text read. Any other key is an error."""
+    known: Overrides = {}
     for key, value in values.items():
-        if key not in chosen:
-            _assign(settings, key, value)
-    composed = Composed(settings)
-    composed.given = frozenset(flatten(values))
-    return composed
+        section, _, leaf = key.rpartition(".")
+        inner = [name for name in declared if name.startswith(f"{key}.")]
+        holder = next((name for name in declared if key.startswith(f"{name}.")), "")
+        if leaf == "name" and section in GROUPS:
+            raise SettingError(f"{key} cannot be set; write {section}={value}")
+        if key in declared:
+            read = read_text(key, value, declared[key]) if isinstance(value, Unread) else value
+            if key == "strategy" and isinstance(read, str | list | type):
+                names = str(value).strip("[]")
+                raise SettingError(f"strategy is a section; did you mean strategies=[{names}]?")
+            both = isinstance(read, Mapping) and key in known
+            known[key] = known[key] | dict(read) if both else read
+        elif inner:
+            nested = by_hydra(value) if isinstance(value, Unread) else value
+            if not isinstance(nested, Mapping):
+                raise SettingError(f"{key} is a section; set one of: {', '.join(inner)}")
+            known |= _known(flatten(nested, f"{key}.", empty=True), declared)
+        elif holder and _is_open(declared[holder]):
+            # A strategy's own class says how its text is read, once it is loaded.
+            read = by_hydra(value) if isinstance(value, Unread) and holder != "strategy" else value
+            if not isinstance(held := known.get(holder) or {}, Mapping):
+                raise SettingError(f"give either {holder} or {key}")
+            known[holder] = {**held, key.removeprefix(f"{holder}."): read}
+        else:
+            raise unknown_setting(key, value, declared)
+    return known
 
 
-def on_track(settings: Settings, name: str) -> Settings:
-    """Default settings, with the features, backbone and budget of a track."""
-    if name not in options("track"):
-        raise not_a_choice("track", name, options("track"))
-    track = config_file(f"track/{name}")
-    budget = settings["budget"] | track.get("budgets", {}).get(settings["budget"]["name"], {})
-    return settings | {key: track[key] for key in ("features", "backbone")} | {"budget": budget}
+def _is_open(declared: Setting) -> bool:
+    """Whether it takes a dictionary, whose keys are checked by whoever reads them."""
+    return declared.takes(dict) or bool(declared.item and declared.item.takes(Any, dict))
 
 
-@cache
-def config_file(name: str) -> Any:
-    """A file of ``configs`` as it is written. Callers must not change it."""
-    from omegaconf import OmegaConf
-
-    return OmegaConf.to_container(OmegaConf.load(CONFIGS / f"{name}.yaml"))
-
-
-def like(key: str, value: Any, default: Any) -> Any:
-    """``value`` in the type of the setting's default, or an error that says what is expected."""
-    if isinstance(value, Path):
-        value = str(value)
-    elif hasattr(value, "tolist"):
-        value = value.tolist()
-    elif isinstance(value, tuple | range):
-        value = list(value)
-    number = isinstance(value, int | float) and not isinstance(value, bool)
-    if default is None or value is None:
-        return value
-    if isinstance(default, list):
-        return value if isinstance(value, list) else [value]
-    if isinstance(default, bool):
-        fits, expected = isinstance(value, bool), "true or false"
-    elif isinstance(default, int | float):
-        fits, expected = number, "a number"
-        value = float(value) if number and isinstance(default, float) else value
-    else:
-        fits, expected = isinstance(value, type(default)), f"like {default!r}"
-    if not fits:
-        sweep = "; to run each value in turn, add --multirun" if isinstance(value, list) else ""
-        raise SettingError(f"{key} must be {expected}, not {value!r}{sweep}")
-    return value
-
-
-@cache
-def _hydra_compose(config: str, *groups: str) -> Settings:
-    import hydra
-    from hydra.core.global_hydra import GlobalHydra
-    from omegaconf import OmegaConf
-
-    callers = GlobalHydra.instance().hydra  # the calling program may be a Hydra app itself
-    GlobalHydra.instance().clear()
-    try:
-        with hydra.initialize_config_dir(str(CONFIGS.resolve()), version_base="1.3"):
-            composed = OmegaConf.to_container(hydra.compose(config, list(groups)), resolve=True)
-    finally:
-        GlobalHydra.instance().hydra = callers
-    assert isinstance(composed, dict)
-    return {str(key): value for key, value in composed.items()}
-
-
-def _parse_value(key: str, text: str) -> Any:
-    from hydra.core.override_parser.overrides_parser import OverridesParser
-    from hydra.errors import HydraException
-
-    leaf = key.rpartition(".")[2]
-    if text == "null":
-        return None
-    if leaf in _TEXT_KEYS or key in _PART_KEYS or leaf.endswith(("path", "name")):
-        if not text:
-            raise SettingError(f"{key} is empty")
-        return _unquote(text)
-    if leaf in _TEXT_LISTS:
-        return _text_list(text)
-    try:
-        override = OverridesParser.create().parse_override(f"value={text}")
-    except HydraException:  # Hydra's grammar has no room for most non-ASCII text
-        return _text_list(text) if text.startswith("[") else text
-    if override.is_discrete_sweep():  # seeds=0,1,2 and seeds=range(3) are lists here
-        return list(override.sweep_iterator(lambda item: getattr(item, "text", item)))
-    return text if override.is_sweep_override() else override.value()
-
-
-def _text_list(text: str) -> list[str]:
-    inner = text[1:-1] if text.startswith("[") and text.endswith("]") else text
-    items = re.findall(r"""\s*('[^']*'|"[^"]*"|[^,]+)""", inner)
-    return [_unquote(item.strip()) for item in items if item.strip()]
-
-
-def _unquote(text: str) -> str:
-    quoted = len(text) > 1 and text[0] == text[-1] and text[0] in "'\""
-    return text[1:-1] if quoted else text
-
-
-def _assign(settings: Settings, key: str, value: Any) -> None:
-    *sections, leaf = key.split(".")
-    node: Any = settings
-    if key.startswith(_OPEN_SECTIONS) and sections[0] in settings:
-        node[sections[0]][key.partition(".")[2]] = value
-        return
-    for section in sections:
-        node = node.get(section) if isinstance(node, dict) else None
-    if not isinstance(node, dict) or leaf not in node:
-        known = isinstance(node, dict) and sections
-        valid = [".".join([*sections, name]) for name in (node if known else settings)]
-        raise not_a_choice("setting", key, valid)
-    if leaf == "name" and sections and sections[0] in GROUPS and len(sections) == 1:
-        raise SettingError(f"{key} cannot be set; write {sections[0]}={value}")
-    if isinstance(node[leaf], dict):
-        if key == "strategy" and not isinstance(value, Mapping):
-            raise SettingError(f"strategy is a section; did you mean strategies=[{value}]?")
-        if not isinstance(value, Mapping):
-            inner = ", ".join(f"{key}.{name}" for name in node[leaf])
-            raise SettingError(f"{key} is a section; set one of: {inner}")
-        for inner_key, inner_value in flatten(value, f"{key}.", empty=True).items():
-            _assign(settings, inner_key, inner_value)
-    else:
-        node[leaf] = like(key, value, node[leaf])
+def _build(
+    kind: type[Section], values: Overrides, classes: Mapping[str, type[Options]] | None = None
+) -> Section:
+    """An object of ``kind`` and its sections. ``classes`` replaces a section's declared class."""
+    fields = {key: value for key, value in values.items() if "." not in key}
+    for name, declared in settings_of(kind).items():
+        prefix = f"{name}."
+        inner = {k.removeprefix(prefix): v for k, v in values.items() if k.startswith(prefix)}
+        if section := (classes or {}).get(name) or section_class(declared):
+            known = {key: value for key, value in inner.items() if key in settings_of(section)}
+            fields[name] = section.from_settings(known)
+    return kind(**fields)

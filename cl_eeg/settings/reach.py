@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from cl_eeg.common import flatten
 from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.registry import Spec
 
@@ -19,7 +18,7 @@ def unreached(run: Settings, specs: Sequence[Spec]) -> Iterator[str]:
     given, tuned = getattr(run, "given", ()), run["tune"]["trials"] > 1
     # What a strategy has no use for on a stream, it still uses to pretrain.
     ignored = {s.name: () if run["scenario"]["name"] == "new_subject" else s.ignores for s in specs}
-    for key in (key for key in _FOR_STRATEGIES if key in given and flatten(run).get(key)):
+    for key in (key for key in _FOR_STRATEGIES if key in given and run.values().get(key)):
         own, leaf = {}, key.rpartition(".")[2]
         for spec in specs:
             takers = [name for name, source in spec.sources.items() if source == key]

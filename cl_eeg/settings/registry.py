@@ -8,7 +8,9 @@ from typing import Any
 
 from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError, not_a_choice
-from cl_eeg.settings.compose import Settings, config_file, like, options
+from cl_eeg.scenarios.options import Setting
+from cl_eeg.settings.compose import Settings, config_file, options
+from cl_eeg.settings.hints import unknown_strategy_setting
 from cl_eeg.settings.strategy_defaults import (
     built_in_config,
     default_settings,
@@ -17,6 +19,7 @@ from cl_eeg.settings.strategy_defaults import (
     unresolved,
     user_config,
 )
+from cl_eeg.settings.typed_text import Unread, by_hydra, read_text
 from cl_eeg.settings.validation import check_pairing, check_range
 from cl_eeg.strategies.backbones import BACKBONES, backbone
 from cl_eeg.strategies.core.contract import Strategy, is_built_in
@@ -81,7 +84,7 @@ class Spec:
 def resolve_strategies(settings: Settings) -> list[Spec]:
     """The strategies that these settings ask for, each checked."""
     overrides: dict[str, Settings] = {}
-    for key, value in flatten(settings["strategy"], empty=True).items():
+    for key, value in flatten(settings.strategy, empty=True).items():
         name, _, setting = key.partition(".")
         overrides.setdefault(name, {})[setting] = value
     specs: dict[str, Spec] = {}
@@ -180,10 +183,23 @@ def _added(run: Settings, config: Settings, own_backbone: bool) -> Settings:
 
 
 def _override(settings: Settings, prefix: str, name: str, value: Any) -> None:
+    """Set one of a strategy's settings. Its default says which type it takes."""
     key, (head, _, inner) = prefix + name, name.partition(".")
-    if inner and isinstance(settings.get(head), dict):  # an open section, such as `arguments`
-        settings[head][inner] = value
-        return
-    if name not in settings:
-        raise not_a_choice("setting", key, [prefix + known for known in settings])
-    settings[name] = like(key, value, settings[name])
+    if head not in settings or (inner and not isinstance(settings[head], dict)):
+        raise unknown_strategy_setting(key, settings)
+    default = settings[head].get(inner) if inner else settings[head]
+    if isinstance(value, Unread):
+        is_text = value and isinstance(default, str)
+        value = read_text(key, value, Setting(str)) if is_text else by_hydra(value)
+    if inner or (
+        isinstance(default, dict) and isinstance(value, dict) and value
+    ):  # such as `arguments`
+        settings[head] |= flatten({inner: value} if inner else value, empty=True)
+    elif isinstance(default, list):
+        settings[name] = Setting(list[Any] | None, []).checked(key, value)
+    elif default is None or value is None:
+        plain = Setting(Any).checked(key, str(value) if isinstance(value, Path) else value)
+        settings[name] = list(plain) if isinstance(plain, tuple | range) else plain
+    else:
+        kind = float if type(default) is int else type(default)
+        settings[name] = Setting(kind, default).checked(key, value)

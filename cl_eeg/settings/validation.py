@@ -1,48 +1,28 @@
-"""Checks on the settings of a benchmark, made before any data is read."""
+"""Checks that need the features, backbones and strategies, made before any data is read."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import Any
 
 from cl_eeg.errors import SettingError
-from cl_eeg.scenarios.experiences.splits import SPLITS
-from cl_eeg.settings.compose import Settings
-from cl_eeg.settings.scenario_checks import check_scenario
+from cl_eeg.settings.schema import RunSettings, StrategySettings
 from cl_eeg.settings.values import one_of, positive, whole
 from cl_eeg.strategies.backbones import BACKBONES, backbone, braindecode_models
 from cl_eeg.strategies.core.parts import is_own
 from cl_eeg.strategies.features import FEATURES, feature
 
 
-def check_bench(settings: Settings) -> None:
-    """Raise a :class:`SettingError` for the first value that cannot work."""
-    one_of("split", settings["split"], SPLITS)
-    _features("features", settings["features"])
-    _backbone("backbone", settings["backbone"])
-    for kind in settings["curves"]:
-        one_of("curves", kind, ("csv", "tensorboard", "wandb"))
-    if "wandb" in settings["curves"] and settings["wandb"]["mode"] == "disabled":
-        raise SettingError("curves=wandb needs wandb.mode=offline or wandb.mode=online")
-    one_of("executor", settings["executor"], ("local", "ray", "slurm"))
-    one_of("device", settings["device"], ("auto", "cpu", "cuda", "mps"))
-    one_of("wandb.mode", settings["wandb"]["mode"], ("disabled", "offline", "online"))
-    for key in ("strategies", "seeds", "out"):
-        if not settings[key]:
-            raise SettingError(f"{key} is empty")
-    for seed in settings["seeds"]:
-        whole("each of seeds", seed, 0)
-    for key in ("jobs", "threads"):
-        whole(key, settings[key])
-    whole("folds", settings["folds"], 2)
-    whole("tune.trials", settings["tune"]["trials"], 0)
-    positive("test_fraction", settings["test_fraction"], below=1)
-    positive("memory", settings["memory"])
-    if settings["window"] is not None:
-        positive("window", settings["window"])
-    _check_budget(settings["budget"])
-    check_scenario(settings["scenario"])
+def check_run(settings: RunSettings) -> None:
+    """Refuse features or a backbone that do not exist."""
+    _features("features", settings.features)
+    _backbone("backbone", settings.backbone)
+
+
+def check_bench(settings: RunSettings) -> None:
+    """Nothing: composing has checked the settings."""
 
 
 def check_range(key: str, value: Any, default: Any) -> None:
@@ -59,7 +39,7 @@ def check_range(key: str, value: Any, default: Any) -> None:
         raise SettingError(f"{key} must be a number from 0 up, not {value!r}")
 
 
-def check_pairing(name: str, settings: Settings, config: Settings) -> None:
+def check_pairing(name: str, settings: StrategySettings, config: Mapping[str, Any]) -> None:
     """Refuse features that the strategy or its backbone cannot take."""
     features, network = settings["features"], settings.get("backbone")
     _features(f"features for {name}", features)
@@ -103,11 +83,3 @@ def _backbone(key: str, value: Any) -> None:
             'a model of Braindecode, after pip install ".[braindecode]"'
         ]
         one_of(key, value, [*BACKBONES, *theirs, "FILE.py:build"])
-
-
-def _check_budget(budget: Settings) -> None:
-    whole("budget.epochs", budget["epochs"])
-    whole("budget.batch_size", budget["batch_size"])
-    positive("budget.lr", budget["lr"])
-    if budget["max_steps"] is not None:
-        whole("budget.max_steps", budget["max_steps"])

@@ -106,12 +106,16 @@ def test_what_a_comma_sweeps():
     given = [
         "seeds=0,1",
         "track=raw,encoded",
-        "a.kinds=[x,y],[z]",
+        "preprocess.channels=[x,y],[z]",
         "b=[1,2]",
         "folds=range(2,4)",
         "c='x,y'",
     ]
-    expected = {"track": ["raw", "encoded"], "a.kinds": [["x", "y"], ["z"]], "folds": [2, 3]}
+    expected = {
+        "track": ["raw", "encoded"],
+        "preprocess.channels": [["x", "y"], ["z"]],
+        "folds": [2, 3],
+    }
     assert swept_values(given) == expected
 
 

@@ -40,7 +40,7 @@ def refusal(capsys, tmp_path, *arguments):
         ("seeds=[]", ["seeds is empty"]),
         ("jobs=0", ["jobs"]),
         ("test_fraction=1.5", ["below 1"]),
-        ("budget.epochs=many", ["budget.epochs must be a number"]),
+        ("budget.epochs=many", ["budget.epochs must be a whole number"]),
         ("wandb.mode=on", ["offline"]),
         ("subjects=[9]", ["no subject '9'"]),
         ("scenario.new_class=nope", ["'nope' is not a class"]),
@@ -78,10 +78,10 @@ def test_an_unknown_command(capsys):
 
 @pytest.mark.parametrize("text", ["my runs/a,b", "${oops}", "نتائج", "1.50", "C:\\runs\\[x]=1"])
 def test_paths_and_class_names_stay_as_typed(text):
-    settings = compose([f"out={text}", f"scenario.new_class={text}", f"dataset.path={text}"])
-    assert (
-        settings["out"] == settings["scenario"]["new_class"] == settings["dataset"]["path"] == text
-    )
+    keys = ("out", "scenario.new_class", "dataset.path")
+    settings = compose(["dataset=feis", *(f"{key}={text}" for key in keys)])
+    assert str(settings.out) == settings.scenario.new_class == text
+    assert settings.dataset.path.endswith(text)
 
 
 def test_lists_as_people_type_them():

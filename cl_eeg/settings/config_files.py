@@ -1,0 +1,46 @@
+"""Reading the YAML files in ``configs``."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+from cl_eeg.common import PACKAGE
+from cl_eeg.scenarios.datasets import NAMES
+from cl_eeg.scenarios.experiences.definitions import scenario_classes
+
+CONFIGS = PACKAGE / "configs"
+
+
+def options(group: str) -> list[str]:
+    """The names in a group. Files that start with an underscore are building blocks."""
+    if group == "dataset":
+        return sorted(NAMES)
+    if group == "scenario":
+        return sorted(scenario_classes())
+    return sorted(file.stem for file in (CONFIGS / group).glob("[!_]*.yaml"))
+
+
+@cache
+def config_file(name: str) -> Any:
+    """A file of ``configs`` as it is written. Callers must not change it."""
+    from omegaconf import OmegaConf
+
+    return OmegaConf.to_container(OmegaConf.load(CONFIGS / f"{name}.yaml"))
+
+
+@cache
+def group_files(**names: str) -> Any:
+    """What Hydra composes of these groups' files, by group. Callers must not change it."""
+    import hydra
+    from hydra.core.global_hydra import GlobalHydra
+    from omegaconf import OmegaConf
+
+    callers = GlobalHydra.instance().hydra  # the calling program may be a Hydra app itself
+    GlobalHydra.instance().clear()
+    try:
+        with hydra.initialize_config_dir(str(CONFIGS.resolve()), version_base="1.3"):
+            composed = hydra.compose("bench", list(map("=".join, names.items())))
+            return {group: OmegaConf.to_container(composed[group]) for group in names}
+    finally:
+        GlobalHydra.instance().hydra = callers

@@ -1,4 +1,0 @@
-name: myodisco
-path: null
-classes: null
-duration: 1

@@ -1,5 +1,0 @@
-name: torres2016
-path: null
-classes: null
-precomputed: true
-windows: null
