@@ -59,6 +59,7 @@ def find_cues(recording: Recording, how: ReadOptions, notes: list[str]) -> list[
     others = {mark.label for mark in bad_spans(marks, how)}
     others |= {m.label for m in marks if _EDGE.match(m.label) and not how.asks_for(m.label)}
     cues = [mark for mark in marks if mark.label not in others]
+    notes += recording.cue_notes
     if how.events != ANNOTATIONS:
         cues = _or_triggers(recording, cues, how, notes)
     if any(re.search("[\udc80-\udcff]", cue.label) for cue in cues):

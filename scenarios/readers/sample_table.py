@@ -72,8 +72,9 @@ def read_columns(path: Path, how: ReadOptions) -> Recording:
     units = [re.split(r"[(\[_ ]", names[i])[-1].rstrip(")]") for i in picks]  # as in "C3 (mV)"
     if layout.dialect in (PLAIN, BARE):  # the devices write microvolts
         recording = recording.in_units(units, how)
-    events = markers.events(values.shape[1], rate, timeline, how, notes)
-    return replace(recording, timeline=timeline, events=events, notes=notes)
+    said: list[str] = []
+    events = markers.events(values.shape[1], rate, timeline, how, said)
+    return replace(recording, timeline=timeline, events=events, notes=notes, cue_notes=said)
 
 
 def _channels(layout: Layout, how: ReadOptions) -> tuple[list[str], list[str]]:

@@ -38,7 +38,11 @@ class NotCuesError(DataError):
 def too_dense(onsets: Sequence[float]) -> bool:
     """Whether most of these times, in seconds, follow each other faster than cues can."""
     gaps = np.diff(np.unique(onsets))
-    return len(gaps) >= _FEWEST_TO_JUDGE and bool(np.quantile(gaps, 0.75) < _SHORTEST_CUE)
+    if len(gaps) < _FEWEST_TO_JUDGE:
+        return False
+    quarter, most = np.quantile(gaps, [0.25, 0.75])
+    flickers = quarter < _SHORTEST_CUE and most < 5 * _SHORTEST_CUE and len(gaps) > 200
+    return bool(most < _SHORTEST_CUE or flickers)
 
 
 def pulses(
@@ -73,7 +77,7 @@ def pulses(
     settled = ~_settling(codes, lengths)
     starts, codes, lengths = starts[settled], codes[settled], lengths[settled]
     keep, labels = codes > 0, codes
-    if (apart := _two_sources(codes)) is not None:
+    if len(codes) > 2 and (apart := _two_sources(codes, lengths)) is not None:
         returns = np.sum(keep & (apart == 0))
         notes.append(
             f"{name} adds up the codes of two sources, such as cues and a key. Its {returns} "
@@ -101,13 +105,12 @@ def _is_analogue(values: NDArray[Any], starts: Codes, codes: Codes) -> bool:
     steps, many_levels = np.diff(codes), len(np.unique(codes)) > 8
     restless = many_levels and len(starts) > 0.5 * len(values)
     creeping = np.mean(np.abs(values[starts[1:]] - values[starts[1:] - 1]) < 0.5) > 0.5
-    small = np.abs(steps) <= max(1, np.ptp(codes) / 16)
+    small = np.abs(steps) <= max(1, np.ptp(codes) / 8)
     up, down = np.mean(small & (steps > 0)), np.mean(small & (steps < 0))
     wandering = many_levels and up + down > 0.9 and min(up, down) > 0.2
     # Codes such as 101 to 110 take small steps too, but from one idle level.
     idles = np.unique(codes, return_counts=True)[1].max() >= 0.25 * len(codes)
-    brief = np.median(np.diff(starts)) <= 2 or np.mean(np.abs(steps) == 1) > 0.8
-    return bool(restless or creeping or (wandering and brief and not idles))
+    return bool(restless or creeping or (wandering and not idles))
 
 
 def _idle(codes: Codes, lengths: Codes) -> int:
@@ -130,22 +133,26 @@ def _settling(codes: Codes, lengths: Codes) -> NDArray[np.bool_]:
     return partial & (lengths == 1) & (codes > 0)
 
 
-def _two_sources(codes: Codes) -> Codes | None:
+def _two_sources(codes: Codes, lengths: Codes) -> Codes | None:
     """For each step, the code that it turns on (else 0), if low and high bits act apart.
 
     A key that adds 128 to a held cue gives 1, 129, 1: the cue, the key, and nothing new. None if
     the line has one source, which shows in steps that change both kinds of bits at once.
     """
-    before, readings = np.concatenate([[0], codes[:-1]]), []
-    for bits in range(1, int(codes.max(initial=0)).bit_length()):
-        low, high = codes & (2**bits - 1), codes >> bits << bits
-        low_moves, high_moves = low != before & (2**bits - 1), high != before >> bits << bits
-        both = (low > 0) & (high > 0)
-        near = both | np.concatenate([[False], both[:-1]])
-        apart = both.any() and np.mean((low_moves & high_moves)[near]) <= 0.2
-        turned_on = low * low_moves + high * high_moves
-        returns = ((codes > 0) & (turned_on == 0)).any()
-        pulsed = (low == 0).any() or len(np.unique(high)) == 2  # or else it counts, as 1, 2, 3
-        if apart and returns and pulsed and min(low_moves.sum(), high_moves.sum()) > 1:
+    idles, readings = np.mean(codes[1:] == 0) > 0.1, []
+    for bits in range(1, int(codes.max()).bit_length()):
+        fields = np.array([codes & (2**bits - 1), codes >> bits << bits])
+        moves, both = np.diff(fields, prepend=0) != 0, fields.all(axis=0)
+        turned_on, together = (fields * moves).sum(axis=0), moves.all(axis=0)
+        returns = (codes > 0) & (turned_on == 0)
+        # What the line returns to must be one of several cues, and not a fixation's one code.
+        if not any(f[returns].any() and len(np.unique(f[f > 0])) > 1 for f in fields):
+            continue
+        if idles:
+            apart = np.mean(together[both | np.roll(both, 1)]) <= 0.2 and together.mean() <= 0.1
+        else:  # held codes 1, 3, 1 look just the same, but last as long as the others
+            brief = np.median(lengths[both]) < np.median(lengths[~both]) / 2
+            apart = brief and together.mean() <= 0.02
+        if apart:
             readings.append(turned_on)
-    return min(readings, key=np.count_nonzero, default=None)
+    return min(reversed(readings), key=np.count_nonzero, default=None)

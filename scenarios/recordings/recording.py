@@ -46,6 +46,7 @@ class Recording:
 
     Attributes:
         picks: the positions in ``raw`` of the channels to read.
+        cue_notes: on ``events``, which matter only where those are taken as the cues.
         markers_lost: whether the file has markers past its end, as one that is cut short has.
         gains: for each channel of ``raw``, what turns its values into volts.
         timeline: None if the recording is taken to have no break.
@@ -62,6 +63,7 @@ class Recording:
     events: Sequence[Event] | None = None
     lines: Sequence[Line] = ()
     notes: Sequence[str] = ()
+    cue_notes: Sequence[str] = ()
 
     @classmethod
     def from_raw(
