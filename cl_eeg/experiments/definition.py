@@ -11,7 +11,7 @@ from typing import Any
 from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.settings.compose import Settings, config_file, options
+from cl_eeg.settings.compose import Settings, config_file, declared_for, options
 
 # These say where and how the work is done, and leave the protocol as it is.
 _NEUTRAL = (
@@ -146,5 +146,5 @@ def _applies(key: str, values: Settings) -> bool:
     if section == "strategy" and name:
         return name in (values["strategies"] or [])
     if section == "scenario" and name and values["scenario"] in options("scenario"):
-        return name in config_file(f"scenario/{values['scenario']}")
+        return key in declared_for({"scenario": values["scenario"]})
     return True
