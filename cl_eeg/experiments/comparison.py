@@ -54,10 +54,19 @@ def measure(cells: list[ScoredRecord], strategy: str, name: str) -> dict[str, fl
     return {who: value * (1 if name == "epochs" else 100) for who, value in values.items()}
 
 
-def mean_and_margin(by_subject: dict[str, float]) -> tuple[float, float]:
-    """The mean over subjects, and half the width of its 95% t interval: 0 for a single subject."""
+def interval_of(by_subject: dict[str, float], strategy: str, name: str) -> str:
+    """The 95% t interval of a measure's mean, within its range. Empty for a single subject.
+
+    >>> interval_of({"1": 50.0, "2": 60.0, "3": 70.0}, "bof", "accuracy")
+    '35.2 to 84.8'
+    """
     values = np.array(list(by_subject.values()))
-    return float(values.mean()), Estimate(values.mean(), [values]).margin()
+    if not (margin := Estimate(values.mean(), [values]).margin()):
+        return ""
+    most = np.inf if name == "epochs" else 100
+    least = -most if " - " in strategy or name == "forgetting" else 0
+    low, high = np.clip([values.mean() - margin, values.mean() + margin], least, most)
+    return f"{low:.1f} to {high:.1f}"
 
 
 def _codeword_shares(cell: ScoredRecord) -> dict[str, float]:
@@ -81,11 +90,8 @@ def _lines(part: Part, cells: list[ScoredRecord]) -> Iterator[tuple[str, ...]]:
         ]
         ours, interval = "-", ""
         if by_subject := measure(chosen, strategy, name):
-            mean, margin = mean_and_margin(by_subject)
-            ours, interval = (
-                f"{mean:.2f}",
-                f"{mean - margin:.1f} to {mean + margin:.1f}" * (margin > 0),
-            )
+            ours = f"{fmean(by_subject.values()):.2f}"
+            interval = interval_of(by_subject, strategy, name)
         title = name + suffix if key is None else f"{name}, {part.by} {key}"
         flagged = any(cell.flags for cell in chosen if cell.strategy in strategy.split(" - "))
         label = f"{strategy} {MARK}" if flagged else strategy
