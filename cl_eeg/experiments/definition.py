@@ -11,13 +11,9 @@ from typing import Any
 from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.settings.compose import Settings, config_file, declared_for, options
+from cl_eeg.settings.compose import config_file, declared_for, options
+from cl_eeg.settings.schema import Overrides, Reach, reach_of
 
-# These say where and how the work is done, and leave the protocol as it is.
-_NEUTRAL = (
-    *("experiment", "out", "dry_run", "force", "jobs", "threads", "device", "executor"),
-    *("ray", "slurm", "wandb", "dataset.path"),
-)
 # What an experiment's settings no longer fit, once the user has replaced a whole group.
 _TIED = {
     "dataset": ("dataset", "preprocess", "subjects", "scenario.new_class"),
@@ -40,7 +36,7 @@ class Part:
     """
 
     label: str
-    values: Settings
+    values: Overrides
     quoted: dict[str, dict[str, Figure]]
     by: str
 
@@ -52,10 +48,10 @@ class Experiment:
     title: str
     parts: list[Part]
     notes: list[str]
-    changes: Settings
+    changes: Overrides
 
 
-def load_experiment(overrides: Settings) -> Experiment:
+def load_experiment(overrides: Overrides) -> Experiment:
     """The experiment that ``overrides["experiment"]`` names. The other overrides win over it.
 
     >>> load_experiment({"experiment": "thesis_table_a2"}).parts[0].values["dataset"]
@@ -72,13 +68,13 @@ def load_experiment(overrides: Settings) -> Experiment:
     if stands_in:
         config = _merged([config, stand_in])
     parts = []
-    changes: Settings = {}
+    changes: Overrides = {}
     for run in config["runs"]:
         protocol = config["settings"] | run.get("settings", {})
         changes |= {
             key: value
-            for key, value in _without(overrides, _NEUTRAL).items()
-            if key not in protocol or protocol[key] != value
+            for key, value in overrides.items()
+            if not _is_neutral(key) and (key not in protocol or protocol[key] != value)
         }
         values = _fitting(protocol, overrides) | overrides
         parts.append(Part(run.get("label", ""), values, run["quoted"], run.get("by", "subject")))
@@ -87,6 +83,11 @@ def load_experiment(overrides: Settings) -> Experiment:
         raise SettingError(f"experiment={name} needs recordings of yours; set dataset.path")
     _drop_inapplicable(parts, overrides)
     return Experiment(config["title"], parts, [_UNCHECKED] * reads_files + config["notes"], changes)
+
+
+def _is_neutral(key: str) -> bool:
+    """Whether a setting says where or how the work is done, and leaves the protocol as it is."""
+    return key == "dataset.path" or Reach.WHOLE_RUN in reach_of(key)
 
 
 def _layers(name: str) -> list[Any]:
@@ -105,7 +106,7 @@ def _merged(layers: Sequence[Any]) -> Any:
     return merged
 
 
-def _stands_in(dataset: str | None, overrides: Settings) -> bool:
+def _stands_in(dataset: str | None, overrides: Overrides) -> bool:
     """Whether to run on this public dataset: unless the user names other data."""
     if dataset is None or "dataset" in overrides:
         return dataset is not None and overrides["dataset"] == dataset
@@ -117,13 +118,13 @@ def _stands_in(dataset: str | None, overrides: Settings) -> bool:
     return False
 
 
-def _without(values: Settings, sections: tuple[str, ...]) -> Settings:
+def _without(values: Overrides, sections: tuple[str, ...]) -> Overrides:
     """The values whose key is none of these, nor within one."""
     prefixes = tuple(f"{section}." for section in sections)
     return {key: value for key, value in values.items() if not f"{key}.".startswith(prefixes)}
 
 
-def _fitting(protocol: Settings, overrides: Settings) -> Settings:
+def _fitting(protocol: Overrides, overrides: Overrides) -> Overrides:
     """An experiment's settings, but for those tied to a group that the user has replaced."""
     for group, tied in _TIED.items():
         if overrides.get(group, protocol[group]) != protocol[group]:
@@ -131,7 +132,7 @@ def _fitting(protocol: Settings, overrides: Settings) -> Settings:
     return protocol
 
 
-def _drop_inapplicable(parts: list[Part], overrides: Settings) -> None:
+def _drop_inapplicable(parts: list[Part], overrides: Overrides) -> None:
     """Keep a setting from the parts that lack it. A user's that fits none stays, to be refused."""
     for key in {key for part in parts for key in part.values}:
         lacking = [part for part in parts if not _applies(key, part.values)]
@@ -140,7 +141,7 @@ def _drop_inapplicable(parts: list[Part], overrides: Settings) -> None:
                 part.values.pop(key, None)
 
 
-def _applies(key: str, values: Settings) -> bool:
+def _applies(key: str, values: Overrides) -> bool:
     section, _, rest = key.partition(".")
     name = rest.partition(".")[0]
     if section == "strategy" and name:

@@ -15,9 +15,10 @@ from cl_eeg.scenarios.datasets.base import BUILT, SPEECH, Card
 from cl_eeg.scenarios.datasets.published._through_moabb import ThroughMoabb
 from cl_eeg.scenarios.datasets.published.base import numbered, walk
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.guard import need_extra, reading
+from cl_eeg.scenarios.guard import reading
 from cl_eeg.scenarios.options import setting
 from cl_eeg.scenarios.readers.by_suffix import open_published
+from cl_eeg.scenarios.readers.xdf import load_streams
 from cl_eeg.scenarios.recordings.events import Event
 from cl_eeg.scenarios.recordings.recording import Recording
 from cl_eeg.scenarios.trials import Trials
@@ -143,11 +144,8 @@ def _cued(path: Path) -> tuple[Recording, list[Event]]:
 
 
 def _game(path: Path) -> tuple[Recording, list[Event]]:
-    need_extra("pyxdf", f"reading {path}")
-    import pyxdf
-
     with reading(path, "an XDF file"):
-        streams = {stream["info"]["type"][0]: stream for stream in pyxdf.load_xdf(str(path))[0]}
+        streams = {stream["info"]["type"][0]: stream for stream in load_streams(path)}
         if not {"EEG", "Markers"} <= set(streams) or not all(
             "footer" in s for s in streams.values()
         ):

@@ -1,0 +1,102 @@
+"""Run the Torres-García experiments on both splits, and print the table of papers.md.
+
+python benchmarks/papers.py OUT [--full] [--only-table] [--jobs N]
+
+Finished cells are reused. --full takes the papers' repeats and shot counts in every run, which
+takes hours of one core.
+"""
+
+import argparse
+from pathlib import Path
+from statistics import fmean
+from typing import NamedTuple
+
+import cl_eeg
+from cl_eeg.experiments.comparison import interval_of, measure
+from cl_eeg.experiments.definition import Part, load_experiment
+from cl_eeg.leaderboard.stats.run_folder import load_results
+
+SPLITS = ("random", "chronological")
+SHOTS = [4, 12, 20]  # the middle of each third of the paper's range
+MEASURES = {"accuracy": "all words", "new_accuracy": "new word", "forgetting": "old words' loss"}
+
+
+class Run(NamedTuple):
+    """One run of an experiment, with our number of repeats, and its rows' measures by strategy."""
+
+    experiment: str
+    label: str
+    repeats: int
+    title: str
+    rows: dict[str, tuple[str, ...]]
+
+    def part(self) -> Part:
+        parts = load_experiment({"experiment": self.experiment}).parts
+        return next(part for part in parts if part.label == self.label)
+
+    def folder(self, out: Path, split: str) -> Path:
+        return out / "-".join([self.experiment, *self.label.split(), split])
+
+
+BOTH, ALL = ("accuracy", "new_accuracy"), tuple(MEASURES)
+RUNS = (
+    Run("twin_table3_torres", "default", 1, "", {"twin": ALL, "ncm": ALL, "twin - ncm": ALL}),
+    Run("twin_table3_torres", "literal", 1, "literal", {"twin": ALL}),
+    Run("twin_table2_torres", "3 centroids", 1, "3 centroids", {"twin": BOTH}),
+    Run("thesis_table5_2_torres", "", 1, "", {"knn": BOTH}),
+    Run("thesis_table_a1", "", 10, "no word new", {"bof": ("accuracy",)}),
+    Run("thesis_table_a2", "", 10, '"up" new', {"bof": ("accuracy", "recall of arriba")}),
+    Run("thesis_table_a3", "", 10, '"down" new', {"bof": ("accuracy", "recall of abajo")}),
+    Run("thesis_table_a5", "calibration 10", 2, '"up" adds codewords', {"bof": BOTH}),
+    Run("thesis_table_a6", "calibration 10", 2, '"down" adds codewords', {"bof": BOTH}),
+)
+
+
+def train(run: Run, split: str, out: Path, full: bool, jobs: int) -> None:
+    """Write the run's records into its own folder."""
+    values = run.part().values | {"split": split, "out": run.folder(out, split), "jobs": jobs}
+    del values["experiment"]
+    values["strategies"] = [name for name in run.rows if " - " not in name]
+    if not full:
+        values["seeds"] = values["seeds"][: run.repeats]
+        values |= {"scenario.shots": SHOTS} if "scenario.shots" in values else {}
+    cl_eeg.bench(**values)
+
+
+def table(out: Path) -> str:
+    """Means over subjects in percent, each with its 95% interval. The last column is paired."""
+    lines = [
+        "| Method | Measure | Quoted | Random split | Chronological | Random adds | Repeats |",
+        "| --- | --- | ---: | ---: | ---: | ---: | ---: |",
+    ]
+    for run in RUNS:
+        cells = [load_results(run.folder(out, split)).cells for split in SPLITS]
+        repeats = " and ".join(dict.fromkeys(str(len({c.seed for c in some})) for some in cells))
+        for strategy, names in run.rows.items():
+            method = " − ".join(f"`{name}`" for name in strategy.split(" - "))
+            for name in names:
+                random, in_time = (measure(some, strategy, name) for some in cells)
+                gap = {subject: random[subject] - in_time[subject] for subject in random}
+                figures = [
+                    f"{fmean(values.values()):.1f} ({interval_of(values, of, name)})"
+                    for values, of in ((random, strategy), (in_time, strategy), (gap, "a - b"))
+                ]
+                quoted = run.part().quoted[strategy].get(name)
+                title = ", ".join(filter(None, (method, run.title)))
+                said = f"{quoted:.1f}" if isinstance(quoted, float) else ""
+                row = (title, MEASURES.get(name, "new word"), said, *figures, repeats)
+                lines.append(f"| {' | '.join(row)} |")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("--full", action="store_true")
+    parser.add_argument("--only-table", action="store_true")
+    parser.add_argument("--jobs", type=int, default=1)
+    arguments = parser.parse_args()
+    for one in () if arguments.only_table else RUNS:
+        for kind in SPLITS:
+            train(one, kind, arguments.out, arguments.full, arguments.jobs)
+    print(table(arguments.out))
