@@ -4,6 +4,7 @@ prints what ``COMMIT/surface.txt`` holds."""
 import inspect
 import json
 from contextlib import suppress
+from importlib import import_module
 from itertools import product
 
 from lightning.pytorch import LightningModule
@@ -14,7 +15,7 @@ from cl_eeg.cli import COMMANDS
 from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.records.record import Record
-from cl_eeg.settings.compose import compose, options
+from cl_eeg.settings.compose import compose, default_values, options, read_settings
 from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.strategies.backbones import BACKBONES
 from cl_eeg.strategies.core.contract import Context
@@ -66,9 +67,18 @@ def lightning_hook(name):
 def defaults(where, settings):
     """A default is part of the surface: a released command keeps its predictions."""
     return (
-        f"setting {where} {key}={json.dumps(value)}"
+        f"setting {where} {key}={json.dumps(value, default=str)}"
         for key, value in flatten(settings, empty=True).items()
     )
+
+
+def section(values, name):
+    return {key.partition(".")[2]: values[key] for key in values if key.startswith(f"{name}.")}
+
+
+def command_defaults(name):
+    kind = getattr(import_module(f"cl_eeg.commands.{name}"), "SETTINGS", None)
+    return read_settings([], kind).as_json() if kind else compose([], name)
 
 
 def lines():
@@ -89,11 +99,12 @@ def lines():
     named = {"command": COMMANDS, "features": FEATURES, "backbone": BACKBONES}
     for kind, names in (named | {"experiment": options("experiment")}).items():
         yield from (f"{kind} {name}" for name in names)
-    for config in ("bench", "report", "leaderboard"):
-        yield from defaults(config, compose([], config))
+    yield from defaults("bench", default_values({}))
+    for config in ("report", "leaderboard"):
+        yield from defaults(config, command_defaults(config))
     for group in ("dataset", "scenario", "budget"):
         for name in options(group):
-            yield from defaults(f"{group}={name}", compose([f"{group}={name}"])[group])
+            yield from defaults(f"{group}={name}", section(default_values({group: name}), group))
     yield from (f"track {name}" for name in options("track"))
     for name, (where, setting) in product(options("strategy"), VARIANTS.items()):
         with suppress(SettingError):  # one that a track refuses has no defaults there
