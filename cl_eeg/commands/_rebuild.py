@@ -10,7 +10,7 @@ from cl_eeg.common import flatten, natural
 from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.board.protocol import shared_settings
 from cl_eeg.leaderboard.stats.ranking import Comparison
-from cl_eeg.settings.compose import Settings, compose_values, options
+from cl_eeg.settings.compose import Settings, compose_values, default_values, options
 
 
 def _overrides(values: Settings) -> str:
@@ -34,7 +34,7 @@ def bench_command(comparison: Comparison) -> str:
     chosen = {name: shared[name]["name"] for name in ("dataset", "scenario")}
     chosen |= {name: shared.pop(name) for name in _groups(shared)}
     try:
-        defaults = flatten(compose_values(chosen))
+        defaults = default_values(chosen)
     except SettingError as error:
         raise SettingError(f"give the run's bench command as command=...: {error}") from error
     shared["budget"] = shared.pop("online", {})
