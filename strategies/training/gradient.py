@@ -16,6 +16,7 @@ from torch.nn import functional as F
 
 from cl_eeg.strategies.core.contract import Experience, Floats, Labels, Strategy, is_built_in
 from cl_eeg.strategies.core.errors import DivergenceError
+from cl_eeg.strategies.core.first_fits import first_fit_of
 from cl_eeg.strategies.core.parts import LOADED
 from cl_eeg.strategies.core.scaling import Scaler
 from cl_eeg.strategies.features import feature
@@ -34,10 +35,8 @@ class GradientStrategy(Strategy, LightningModule):
     ``x`` is scaled and on the device, ``seen`` counts the classes so far, the new ones included,
     and ``old`` those known before this experience.
 
-    A built-in class that sets ``first_fit`` promises that on the first experience ``train_on``
-    changes only ``network``, and does just what every other class with that name does, given equal
-    ``fit_settings``. That fit is then run once for all of them. Subclasses do not inherit this, and
-    in a user's class it has no effect: a copy of a method would keep a promise that it breaks.
+    Built-in methods that train alike on the first experience, given equal ``fit_settings``, share
+    that fit: ``configs/strategy/_first_fits.yaml`` lists them. Setting ``first_fit`` has no effect.
     """
 
     first_fit: ClassVar[str | None] = None
@@ -70,7 +69,7 @@ class GradientStrategy(Strategy, LightningModule):
     @classmethod
     def shared_fit(cls) -> str | None:
         """The name under which this class shares its first fit, if it may."""
-        return vars(cls).get("first_fit") if is_built_in(cls) else None
+        return first_fit_of(cls)
 
     @classmethod
     def reference_key(cls, settings: Mapping[str, Any]) -> Hashable:
@@ -185,7 +184,7 @@ class GradientStrategy(Strategy, LightningModule):
         if not self.old and self.origin is None:
             self._start(experience)
         x, y = self.tensors(experience)
-        name = None if self.old else self.shared_fit()
+        name = self.shared_fit() if self._trains_network and not self.old else None
         self.epochs_run = None
         self._train(name, experience, lambda: self.train_on(x, y))
         with self.seeded("consolidate"):
@@ -237,6 +236,11 @@ class GradientStrategy(Strategy, LightningModule):
     def _run_wide(self, name: str) -> Any:
         """A setting that the run has added, unless the class has one of its own by that name."""
         return None if hasattr(type(self), name) else self.given_settings.get(name)
+
+    @property
+    def _trains_network(self) -> bool:
+        """False if the first experience leaves the network as it is, so there is no fit to share."""
+        return True
 
     @property
     def _is_frozen(self) -> bool:
