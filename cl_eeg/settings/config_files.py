@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
+from operator import add, or_
 from typing import Any
 
 from cl_eeg.common import PACKAGE
@@ -27,6 +29,25 @@ def config_file(name: str) -> Any:
     from omegaconf import OmegaConf
 
     return OmegaConf.to_container(OmegaConf.load(CONFIGS / f"{name}.yaml"))
+
+
+def extended_file(group: str, name: str, sections: Mapping[str, Any]) -> dict[str, Any]:
+    """A group's file, on top of the one or several that it names under ``extends``.
+
+    Args:
+        sections: the keys that are merged, each with its empty value: a dictionary key by key,
+            and a list end to end. Any other key replaces the one below it.
+    """
+    file = config_file(f"{group}/{name}")
+    bases = [file["extends"]] if isinstance(file.get("extends"), str) else file.get("extends", [])
+    merged = dict(sections)
+    for layer in (*(extended_file(group, base, sections) for base in bases), file):
+        joined = {
+            key: (add if isinstance(empty, list) else or_)(merged[key], layer.get(key, empty))
+            for key, empty in sections.items()
+        }
+        merged |= layer | joined
+    return merged
 
 
 @cache
