@@ -239,7 +239,7 @@ class GradientStrategy(Strategy, LightningModule):
 
     @property
     def _trains_network(self) -> bool:
-        """False if the first experience leaves the network as it is, so there is no fit to share."""
+        """False if the first experience leaves the network as it is, so no fit is shared."""
         return True
 
     @property
