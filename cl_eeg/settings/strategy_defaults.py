@@ -5,12 +5,11 @@ from __future__ import annotations
 import inspect
 from typing import Any
 
-from cl_eeg.common import flatten
-from cl_eeg.settings.compose import CONFIGS, Settings, config_file, on_track, options
+from cl_eeg.settings.compose import CONFIGS, Settings, compose_values, config_file, options
+from cl_eeg.settings.schema import Reach
 from cl_eeg.strategies.core.contract import Strategy, is_built_in
 from cl_eeg.user_code import plugins
 
-_SHARED = ("features", "backbone", "memory", "align", "window", "budget")
 _BASE = {"features": "${features}", "align": "${align}", "window": "${window}"}
 _BASE_FILES = {"FrozenNetwork": "_frozen", "GradientStrategy": "_network"}
 _PLAIN = (bool, int, float, str, list, tuple, type(None))
@@ -29,7 +28,7 @@ def unresolved(config: Settings, run: Settings) -> Settings:
 
 def settings_in(config: Settings, run: Settings) -> Any:
     """The same, filled in."""
-    shared = {f"${{{key}}}": value for key, value in flatten({k: run[k] for k in _SHARED}).items()}
+    shared = {f"${{{key}}}": value for key, value in run.values(Reach.STRATEGY_FILES).items()}
 
     def filled(value: Any) -> Any:
         if isinstance(value, dict):
@@ -43,8 +42,7 @@ def settings_in(config: Settings, run: Settings) -> Any:
 
 def default_settings(config: Settings, run: Settings) -> Any:
     """The same, for a run that sets nothing but the track and the budget."""
-    plain = config_file("bench") | {"budget": config_file(f"budget/{run['budget']['name']}")}
-    return settings_in(config, on_track(plain, run["track"]))
+    return settings_in(config, compose_values({"track": run.track, "budget": run.budget.name}))
 
 
 def built_in_config(name: str, track: str = "spectral", run: Settings | None = None) -> Settings:
@@ -128,5 +126,10 @@ def user_config(cls: type[Strategy], track: str, run: Settings | None = None) ->
     for part_name in ("paper", "searched"):
         config[part_name] = {k: v for k, v in config.get(part_name, {}).items() if k not in own}
     search = config["search"] | getattr(cls, "search", {})
-    unchecked = own.keys() - {*config["settings"], *_SHARED}  # only their author knows their range
+    unchecked = own.keys() - {
+        *config["settings"],
+        *_BASE,
+        "backbone",
+        "memory",
+    }  # only their author knows their range
     return config | {"settings": config["settings"] | own, "search": search, "unchecked": unchecked}
