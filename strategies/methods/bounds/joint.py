@@ -11,7 +11,6 @@ class Joint(GradientStrategy):
     """At each step, its own reference: a first fit on all trials so far."""
 
     settings_file = "joint"
-    first_fit = "cross_entropy"
     returning_classes = True
 
     def setup_state(self) -> None:

@@ -7,5 +7,4 @@ class Naive(GradientStrategy):
     """Cross-entropy on the current experience alone."""
 
     settings_file = "naive"
-    first_fit = "cross_entropy"
     returning_classes = True

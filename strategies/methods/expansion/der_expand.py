@@ -33,7 +33,6 @@ class DERExpand(GradientStrategy):
     """
 
     settings_file = "der_expand"
-    first_fit = "cross_entropy"
     returning_classes = True
     memory: float
     lambda_a: float

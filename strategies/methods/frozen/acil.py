@@ -17,7 +17,6 @@ class ACIL(FrozenNetwork):
     """
 
     settings_file = "acil"
-    first_fit = "cross_entropy"
     returning_classes = True
     expansion: int  # d_fe
     gamma: float

@@ -18,7 +18,6 @@ class FeCAM(FrozenNetwork):
     """
 
     settings_file = "fecam"
-    first_fit = "cross_entropy"
     returning_classes = True
     power: float  # Tukey's lambda
     gamma1: float

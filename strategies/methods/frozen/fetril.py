@@ -17,7 +17,6 @@ class FeTrIL(FrozenNetwork):
     """
 
     settings_file = "fetril"
-    first_fit = "cross_entropy"
     returning_classes = True
     svm_c: float  # the SVM's C: the larger, the less it is regularised
 
@@ -38,8 +37,13 @@ class FeTrIL(FrozenNetwork):
         self.means.add(z, y)
         features = self.translated(z, y)
         labels = np.repeat(np.arange(self.seen), [len(rows) for rows in features])
-        svm = LinearSVC(C=self.svm_c, dual=False).fit(normalize(np.concatenate(features)), labels)
-        self.W, self.b = svm.coef_, svm.intercept_
+        X, svm = normalize(np.concatenate(features)), LinearSVC(C=self.svm_c, dual=False)
+        if self.has_backbone:
+            self.W = svm.fit(X, labels).coef_
+        else:  # the weights lie in the span of the rows, which is far smaller than the code
+            basis, coordinates = np.linalg.qr(X.T)
+            self.W = svm.fit(coordinates.T, labels).coef_ @ basis.T
+        self.b = svm.intercept_
 
     def discriminate(self, z: Floats) -> Floats:
         scores: Floats = normalize(z) @ self.W.T + self.b

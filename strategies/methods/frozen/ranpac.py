@@ -15,7 +15,6 @@ class RanPAC(FrozenNetwork):
     """
 
     settings_file = "ranpac"
-    first_fit = "cross_entropy"
     returning_classes = True
     projections: int  # M
     ridge: float

@@ -17,7 +17,6 @@ class SLDA(FrozenNetwork):
     """
 
     settings_file = "slda"
-    first_fit = "cross_entropy"
     returning_classes = True
     shrinkage: float  # epsilon
     distance: str = "euclidean"  # `cosine` first scales each embedding to a mean square of 1

@@ -17,8 +17,7 @@ class TEEN(FrozenNetwork):
     """
 
     settings_file = "teen"
-    first_fit = "cosine_with_fixed_scale"
-    fit_settings = (*FrozenNetwork.fit_settings, "first_fit", "scale")
+    fit_settings = (*FrozenNetwork.fit_settings, "settings_file", "scale")
     returning_classes = True
     alpha: float
     tau: float

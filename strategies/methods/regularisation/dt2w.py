@@ -23,7 +23,6 @@ class DT2W(GradientStrategy):
     """
 
     settings_file = "dt2w"
-    first_fit = "cross_entropy"
     returning_classes = True
     lambda_map: float
     lambda_lwf: float

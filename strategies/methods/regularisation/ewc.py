@@ -15,7 +15,6 @@ class EWC(GradientStrategy):
     """
 
     settings_file = "ewc"
-    first_fit = "cross_entropy"
     returning_classes = True
     strength: float  # lambda
     fisher_batch: int

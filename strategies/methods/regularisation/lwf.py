@@ -16,7 +16,6 @@ class LwF(GradientStrategy):
     """
 
     settings_file = "lwf"
-    first_fit = "cross_entropy"
     returning_classes = True
     lambda_o: float
     temperature: float

@@ -16,7 +16,6 @@ class LwFMC(GradientStrategy):
     """
 
     settings_file = "lwf_mc"
-    first_fit = "binary_cross_entropy"
     returning_classes = True
 
     def examples(self, x: Tensor, y: Tensor) -> Batch:

@@ -20,8 +20,7 @@ class PASS(GradientStrategy):
     """
 
     settings_file = "pass"
-    first_fit = "cross_entropy_over_turns"
-    fit_settings = (*GradientStrategy.fit_settings, "first_fit", "turns", "temperature")
+    fit_settings = (*GradientStrategy.fit_settings, "settings_file", "turns", "temperature")
     returning_classes = True
     lambda_proto: float  # lambda
     lambda_kd: float  # gamma

@@ -18,7 +18,6 @@ class BiC(Distilled):
     """
 
     settings_file = "bic"
-    first_fit = "cross_entropy"
     returning_classes = True
     memory: float
     temperature: float  # T

@@ -18,7 +18,6 @@ class ERACE(GradientStrategy):
     """
 
     settings_file = "er_ace"
-    first_fit = "cross_entropy"
     returning_classes = True
     memory: float
 

@@ -13,7 +13,6 @@ class ICaRL(GradientStrategy):
     """Distillation with exemplars chosen by herding, and a nearest mean of exemplars."""
 
     settings_file = "icarl"
-    first_fit = "binary_cross_entropy"
     returning_classes = True
     memory: float
 

@@ -20,8 +20,7 @@ class LUCIR(GradientStrategy):
     """
 
     settings_file = "lucir"
-    first_fit = "cosine_with_learned_scale"
-    fit_settings = (*GradientStrategy.fit_settings, "first_fit", "eta")
+    fit_settings = (*GradientStrategy.fit_settings, "settings_file", "eta")
     returning_classes = True
     memory: float
     lambda_base: float

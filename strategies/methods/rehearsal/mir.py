@@ -19,7 +19,6 @@ class MIR(Replay):
     """
 
     settings_file = "mir"
-    first_fit = "cross_entropy"
     returning_classes = True
     candidates: int  # C
 

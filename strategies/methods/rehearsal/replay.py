@@ -12,7 +12,6 @@ class Replay(GradientStrategy):
     """Every batch of new trials is joined by a batch from memory."""
 
     settings_file = "replay"
-    first_fit = "cross_entropy"
     returning_classes = True
     memory: float
 

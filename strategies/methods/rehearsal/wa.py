@@ -17,7 +17,6 @@ class WA(Distilled):
     """
 
     settings_file = "wa"
-    first_fit = "cross_entropy"
     returning_classes = True
     memory: float
     temperature: float  # T

@@ -9,6 +9,7 @@ from sklearn.cluster import KMeans
 from sklearn.metrics import pairwise_distances_argmin
 from sklearn.naive_bayes import MultinomialNB
 
+from cl_eeg.notes import Flag
 from cl_eeg.strategies import Experience, Floats, Labels, Strategy, StrategyError
 
 
@@ -114,7 +115,7 @@ class BagOfFeatures(Strategy):
                 "an adaptation: codewords for each coordinate of the code, not for time samples"
             ]
         caveat = f"learns a later class from at most {self.calibration} of its examples"
-        return [caveat] if self.has_set_aside else []
+        return [Flag(caveat, "quota", self.calibration)] if self.has_set_aside else []
 
     def _calibration_trials(self, experience: Experience) -> Experience:
         rows = [

@@ -12,7 +12,6 @@ class KNN(NCM):
     """The frozen network of ``ncm``, and the embedding of every training trial."""
 
     settings_file = "knn"
-    first_fit = "class_means"
     returning_classes = True
     k: int
 

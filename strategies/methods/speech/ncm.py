@@ -23,7 +23,6 @@ class NCM(GradientStrategy):
     """
 
     settings_file = "ncm"
-    first_fit = "class_means"
     returning_classes = True
     bookkeeping = ("counts",)
     distance: str = "euclidean"  # by which it answers, or `cosine`; training is the same

@@ -10,6 +10,7 @@ from sklearn.svm import SVC
 from torch import Tensor, nn
 from torch.nn import functional as F
 
+from cl_eeg.notes import Flag
 from cl_eeg.strategies import (
     Batch,
     GradientStrategy,
@@ -126,7 +127,8 @@ class Siamese(GradientStrategy):
         if self.backbone == "lee_dense":
             caveats.append("an adaptation: one dense layer in place of the paper's network")
         if self.has_set_aside:
-            caveats.append(f"learns a later class from at most {self.quota} of its examples")
+            caveat = f"learns a later class from at most {self.quota} of its examples"
+            caveats.append(Flag(caveat, "quota", self.quota))
         return caveats
 
     def analyses(self) -> dict[str, Any]:

@@ -29,7 +29,6 @@ class Twin(GradientStrategy):
     """
 
     settings_file = "twin"
-    first_fit = "cosine_centroids"
     returning_classes = True
     fit_settings = (*GradientStrategy.fit_settings, "centroids", "batches", "temperature")
     centroids: int  # per class

@@ -18,7 +18,6 @@ class TwinAnchored(Twin):
     """
 
     settings_file = "twin_anchored"
-    first_fit = "cosine_centroids"
     returning_classes = True
     later_epochs: int
     draws: int
