@@ -5,17 +5,25 @@ from __future__ import annotations
 import json
 import re
 import shlex
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from cl_eeg.console.progress import progress_bar
 from cl_eeg.console.quiet import quiet
 from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.files import write_atomically
-from cl_eeg.planning.plan import make_plan
-from cl_eeg.settings.compose import Settings, compose_values, config_file, options, parse
+from cl_eeg.planning.plan import Plan, make_plan
+from cl_eeg.planning.protocols import plan_for, settings_for
+from cl_eeg.settings.compose import compose_values, parse, refuse_unused
+from cl_eeg.settings.config_files import config_file, options
 from cl_eeg.settings.registry import Spec
+from cl_eeg.settings.schema import Overrides, Reach, RunSettings
 from cl_eeg.settings.strategy_defaults import built_in_config, shares_network
-from cl_eeg.worker.search_order import Point, at_edge, best_of, coordinate_search, growing_search
+from cl_eeg.worker.search_order import Point, Try, at_edge, best_of, planned_tries, search
 
+#: No default has seen these, so their leaderboards show how defaults carry over to new data.
+HELD_OUT = ("myodisco", "torres2016")
 _HEAD = """\
 # Written by `python -m cl_eeg search track={track}`. After each strategy: its number of tries, and
 # the score of the first and of the best ({objective}, on validation trials).
@@ -24,44 +32,68 @@ _HEAD = """\
 
 def run(arguments: list[str]) -> int:
     """Print each strategy's best settings, and keep them in ``out/TRACK.yaml``."""
-    values = parse(arguments)
-    if values.setdefault("split", "validation") != "validation":
-        raise SettingError("search always takes split=validation: it must read no test trial")
-    name = compose_values(values)["track"]
-    track = config_file(f"track/{name}")
-    values.setdefault("strategies", _on_track(name))
-    own_data = any(key.partition(".")[0] in ("dataset", "scenario") for key in values)
-    setups = [{}] if own_data else track["search_on"]
-    plans = [make_plan(compose_values(setup | values)) for setup in setups]
-    specs = {cell.spec.name: cell.spec for cell in plans[0].cells}.values()
-    path, count = plans[0].out / f"{name}.yaml", track.get("search_tries")
-    with quiet():
+    plans = _plans(parse(arguments))
+    settings = plans[0].settings
+    specs = list({cell.spec.name: cell.spec for cell in plans[0].cells}.values())
+    count = config_file(f"track/{settings.track}").get("search_tries")
+    planned = {spec.name: planned_tries(_start(spec), spec.search, count) for spec in specs}
+    if settings.dry_run:
+        for plan in plans:
+            print(f"{plan.settings.dataset.name}: {len(plan.cells) // len(specs)} stream(s)")
+        for spec in specs:
+            print(f"{spec.name}, {planned[spec.name]} tries from:", _yaml(spec.search))
+        return 0
+    path = settings.out / f"{settings.track}.yaml"
+    with quiet(), progress_bar("Searching", sum(planned.values())) as bar:
         from cl_eeg.worker.search import Scorer
         from cl_eeg.worker.unit import isolated
 
         scorer = Scorer(plans)
         for spec in specs:
-            start = spec.settings | spec.before_search
 
-            def score(point: Point, spec: Spec = spec, start: Settings = start) -> float:
-                return scorer(spec, start | point)
+            def score(point: Point, spec: Spec = spec) -> float:
+                value = scorer(spec, spec.settings | spec.before_search | point)
+                bar.advance()
+                return value
 
-            first = {key: start[key] for key in spec.search}
-            with isolated(plans[0].settings["threads"]):
-                if count:
-                    tries = growing_search(first, spec.search, score, count)
-                else:
-                    tries = coordinate_search(first, spec.search, score)
-            best, top = best_of(tries)
-            result = f"{len(tries)} tries: {tries[0].score:.3f} to {top:.3f}"
-            if count and (edges := at_edge(tries, spec.search)):
-                result += f"; at the edge: {', '.join(edges)}"
-            given = (f"strategy.{spec.name}.{key}={_yaml(value)}" for key, value in best.items())
-            print(f"{spec.name}, {result}:", *map(shlex.quote, given), flush=True)
-            head = _HEAD.format(track=name, objective=spec.objective.replace("_", " "))
-            _keep(path, head, spec.name, f"{_yaml(best)}  # {result}")
+            with isolated(settings.threads):
+                tries = search(_start(spec), spec.search, score, count)
+            bar.advance(planned[spec.name] - len(tries))
+            _report(path, spec, tries, at_edge(tries, spec.search) if count else [])
     print("Saved as", path)
     return 0
+
+
+def _plans(values: Overrides) -> list[Plan]:
+    """The streams to search on: a protocol's, the user's, or else those that the track names."""
+    refuse_unused(values, Reach.SEARCH)
+    if values.pop("split", "validation") != "validation":
+        raise SettingError("search always takes split=validation: it must read no test trial")
+    asked = settings_for({"strategies": ["naive"]} | values)
+    _refuse_held_out(asked)
+    values.setdefault("strategies", _on_track(asked.track))
+    if asked.protocol is not None:
+        if asked.split != "chronological":
+            raise SettingError(
+                f"search cannot take protocol={asked.protocol}: with its split={asked.split}, "
+                "the validation trials would be among its test trials"
+            )
+        fixed = plan_for(values).settings  # which checks that the data is the protocol's
+        return [make_plan(replace(fixed, split="validation", protocol=None, board=None))]
+    names_data = any(key.partition(".")[0] in ("dataset", "scenario") for key in values)
+    setups = [{}] if names_data else config_file(f"track/{asked.track}")["search_on"]
+    runs = [compose_values(setup | values | {"split": "validation"}) for setup in setups]
+    for one in runs:
+        _refuse_held_out(one)
+    return [make_plan(one) for one in runs]
+
+
+def _refuse_held_out(settings: RunSettings) -> None:
+    if settings.dataset.name in HELD_OUT:
+        raise SettingError(
+            f"search cannot take dataset={settings.dataset.name}: it is kept out of all searches, "
+            "so that no default has seen it. To tune within each cell, use bench with tune.trials"
+        )
 
 
 def _on_track(track: str) -> list[str]:
@@ -77,14 +109,25 @@ def _on_track(track: str) -> list[str]:
     return names
 
 
+def _start(spec: Spec) -> Point:
+    """The first try: the values that the grid's settings have without any search."""
+    return {key: (spec.settings | spec.before_search)[key] for key in spec.search}
+
+
+def _report(path: Path, spec: Spec, tries: Sequence[Try], edges: list[str]) -> None:
+    """Print a strategy's result. Replace its line in the file, and keep the other lines."""
+    best, top = best_of(tries)
+    result = f"{len(tries)} tries: {tries[0].score:.3f} to {top:.3f}"
+    result += f"; at the edge: {', '.join(edges)}" if edges else ""
+    given = (f"strategy.{spec.name}.{key}={_yaml(value)}" for key, value in best.items())
+    print(f"{spec.name}, {result}:", *map(shlex.quote, given), flush=True)
+    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
+    entries = dict(line.split(": ", 1) for line in lines if re.match(r"\w+: ", line))
+    entries[spec.name] = f"{_yaml(best)}  # {result}"
+    head = _HEAD.format(track=path.stem, objective=spec.objective.replace("_", " "))
+    write_atomically(path, head + "".join(f"{k}: {entries[k]}\n" for k in sorted(entries)))
+
+
 def _yaml(value: object) -> str:
     """JSON, with numbers that every YAML reader takes for numbers."""
     return re.sub(r"(?<![\w.])(\d+)(e[-+]\d+)", r"\1.0\2", json.dumps(value))
-
-
-def _keep(path: Path, head: str, name: str, entry: str) -> None:
-    """Replace one strategy's line, and keep those of earlier searches."""
-    lines = path.read_text(encoding="utf-8").splitlines() if path.exists() else []
-    entries: Settings = dict(line.split(": ", 1) for line in lines if re.match(r"\w+: ", line))
-    entries[name] = entry
-    write_atomically(path, head + "".join(f"{k}: {entries[k]}\n" for k in sorted(entries)))

@@ -9,33 +9,37 @@ from collections.abc import Mapping
 from itertools import groupby
 
 from cl_eeg.errors import SettingError
+from cl_eeg.planning.protocols import settings_for
 from cl_eeg.settings.catalogue import About, catalogue
-from cl_eeg.settings.compose import compose_values, parse
+from cl_eeg.settings.compose import parse, refuse_unused
 from cl_eeg.settings.registry import Spec, resolve_strategies
-from cl_eeg.settings.validation import check_bench
+from cl_eeg.settings.schema import Reach
+from cl_eeg.settings.strategy_defaults import built_in_config
 
 
 def run(arguments: list[str]) -> int:
-    """Without arguments, list all. Otherwise take names, and any settings of ``bench``."""
+    """Without arguments, list all. Otherwise take names, and settings that reach strategies."""
     entries = catalogue()
     if not arguments:
         for family, members in groupby(entries.items(), lambda entry: entry[1].family):
             print(f"{family.upper()}\n")
             for name, about in members:
                 _show_entry(name, about)
-        print("Add a name for its settings: python -m cl_eeg strategies icarl track=encoded")
+        print("Add a name for its settings: python -m cl_eeg strategies icarl track=encoded-v2")
         return 0
     names = [word for word in arguments if "=" not in word]
     values = parse([word for word in arguments if "=" in word])
     names += values.pop("strategies", None) or []
     if not names:
         raise SettingError(f"name a strategy too, as in: strategies icarl {arguments[0]}")
-    settings = compose_values(values | {"strategies": names})
-    check_bench(settings)
+    refuse_unused(values, Reach.STRATEGIES)
+    settings = settings_for(values | {"strategies": names})
     for spec in resolve_strategies(settings):
+        added = {}
         if spec.name in names:  # a user's class is given as FILE.py:Class, and has no entry
             _show_entry(spec.name, entries[spec.name])
-        _show_settings(spec, f"track={settings['track']} budget={settings['budget']['name']}")
+            added = built_in_config(spec.name)["added"]
+        _show_settings(spec, added, f"track={settings.track} budget={settings.budget.name}")
     return 0
 
 
@@ -44,16 +48,17 @@ def _show_entry(name: str, about: About) -> None:
     _show_pairs(
         {
             "family": about.family,
-            "reference": about.reference,
+            "reference": f'{about.reference}: "{about.paper}"' if about.paper else about.reference,
             "stores trials": "yes" if about.stores_trials else "no",
             "checked against": about.checked_against,
         }
     )
 
 
-def _show_settings(spec: Spec, where: str) -> None:
+def _show_settings(spec: Spec, added: Mapping[str, object], where: str) -> None:
     print(f"Settings with {where}. Change one with strategy.{spec.name}.SETTING=VALUE.")
-    used = {key: value for key, value in spec.settings.items() if key not in spec.ignores}
+    every = {**spec.settings, **added, **spec.settings}
+    used = {key: value for key, value in every.items() if key not in spec.ignores}
     _show_pairs({key: _as_typed(value) for key, value in used.items()})
     if spec.search:
         print("Values that tune.trials draws from:")

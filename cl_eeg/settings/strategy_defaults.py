@@ -5,28 +5,33 @@ from __future__ import annotations
 import inspect
 from typing import Any
 
-from cl_eeg.settings.compose import CONFIGS, Settings, compose_values, config_file, options
-from cl_eeg.settings.schema import Reach
+from cl_eeg.settings.compose import compose_values
+from cl_eeg.settings.config_files import CONFIGS, config_file, extended_file, options
+from cl_eeg.settings.schema import Reach, RunSettings, StrategySettings, reach_of
 from cl_eeg.strategies.core.contract import Strategy, is_built_in
 from cl_eeg.user_code import plugins
 
+#: The content of a strategy's YAML file. ``docs/architecture.md`` lists its keys.
+Config = dict[str, Any]
+
+_SECTIONS = ("settings", "added", "paper", "search")  # those that `extends` merges key by key
 _BASE = {"features": "${features}", "align": "${align}", "window": "${window}"}
 _BASE_FILES = {"FrozenNetwork": "_frozen", "GradientStrategy": "_network"}
 _PLAIN = (bool, int, float, str, list, tuple, type(None))
 
 
-def unresolved(config: Settings, run: Settings) -> Settings:
+def unresolved(config: Config, run: RunSettings) -> StrategySettings:
     """A strategy's settings at the run's budget, with ``${memory}`` and the like still in them.
 
     What the track's search found gives way to a shared setting that the user has given.
     """
-    values = _BASE | config["settings"]
-    given = [f"${{{key}}}" for key in getattr(run, "given", ())]
+    values: StrategySettings = _BASE | config["settings"]
+    given = [f"${{{key}}}" for key in run.given]
     values |= {k: v for k, v in config.get("searched", {}).items() if values.get(k) not in given}
-    return values | (config["paper"] if run["budget"]["name"] == "paper" else {})
+    return values | (config["paper"] if run.budget.name == "paper" else {})
 
 
-def settings_in(config: Settings, run: Settings) -> Any:
+def settings_in(config: Config, run: RunSettings) -> StrategySettings:
     """The same, filled in."""
     shared = {f"${{{key}}}": value for key, value in run.values(Reach.STRATEGY_FILES).items()}
 
@@ -37,32 +42,75 @@ def settings_in(config: Settings, run: Settings) -> Any:
             return [filled(inner) for inner in value]
         return shared.get(value, value) if isinstance(value, str) else value
 
-    return filled(unresolved(config, run))
+    return {key: filled(value) for key, value in unresolved(config, run).items()}
 
 
-def default_settings(config: Settings, run: Settings) -> Any:
+def default_settings(config: Config, run: RunSettings) -> StrategySettings:
     """The same, for a run that sets nothing but the track and the budget."""
     return settings_in(config, compose_values({"track": run.track, "budget": run.budget.name}))
 
 
-def built_in_config(name: str, track: str = "spectral", run: Settings | None = None) -> Settings:
+def built_in_config(name: str, track: str = "spectral", run: RunSettings | None = None) -> Config:
     """A strategy's file, on top of the one that it extends, with what the track lays over them.
 
     Args:
         run: the run's settings, where they are known. Its data and what the user gave count.
+
+    Examples:
+        >>> [built_in_config("teen", t)["settings"]["backbone"] for t in ("encoded", "encoded-v2")]
+        ['${backbone}', 'identity']
     """
-    return _on_track(name, track, _given(run, name), _is_precomputed(run))
+    return _on_track(name, track, _given(run, name), bool(run and run.dataset.precomputed))
 
 
-def _on_track(name: str, track: str, given: set[str], precomputed: bool) -> Settings:
+def user_config(cls: type[Strategy], track: str, run: RunSettings | None = None) -> Config:
+    """The class's ``settings_file``, or that of its base, with the class's attributes on top."""
+    config: Config = {section: {} for section in _SECTIONS}
+    users_classes = list(plugins.own_classes(cls))
+    files = [cls.settings_file] if cls.settings_file in options("strategy") else []
+    files += [_BASE_FILES.get(base.__name__) for base in cls.__mro__ if is_built_in(base)]
+    if name := next(filter(None, files), None):
+        given = _given(run, cls.__name__)
+        given |= {"backbone"} & {key for part in users_classes for key in vars(part)}
+        config = _on_track(name, track, given, bool(run and run.dataset.precomputed))
+    in_class: StrategySettings = {}
+    for part in users_classes:
+        annotated = inspect.get_annotations(part)
+        if "memory" in annotated and "memory" not in config["settings"]:
+            in_class["memory"] = "${memory}"  # the shared budget, unless the class has a default
+        known = {*annotated, *_BASE, *config["settings"], *in_class} - {"first_fit"}
+        # A copy of a method's file repeats the defaults in `added`, and means nothing by that.
+        copied = list(config["added"].items()) if "settings_file" in vars(part) else []
+        plain = [pair for pair in vars(part).items() if isinstance(pair[1], _PLAIN)]
+        in_class |= {k: v for k, v in plain if k in known and (k, v) not in copied}
+    for section in ("paper", "searched"):
+        config[section] = {k: v for k, v in config.get(section, {}).items() if k not in in_class}
+    new_keys = in_class.keys() - config["settings"].keys()
+    return config | {
+        "settings": config["settings"] | in_class,
+        "search": config["search"] | getattr(cls, "search", {}),
+        # Only their author knows their range.
+        "unchecked": {key for key in new_keys if Reach.STRATEGY_FILES not in reach_of(key)},
+    }
+
+
+def shares_network(config: Config) -> bool:
+    """Whether the strategy takes the run's backbone."""
+    return bool(config["settings"].get("backbone") == "${backbone}")
+
+
+def _on_track(name: str, track: str, given: set[str], precomputed: bool) -> Config:
     """The layers in order: the file, the track, its entry for this strategy, and its search.
 
     An entry and its search were made for one backbone and one kind of input. Both are left out
     where the run has another. A setting in ``added`` is newer than the published records, and so
     joins the settings only when it is given.
     """
-    config, track_file = _extended(name), config_file(f"track/{track}")
-    config["settings"] |= {key: value for key, value in config["added"].items() if key in given}
+    config = extended_file("strategy", name, {section: {} for section in _SECTIONS})
+    track_file = config_file(f"track/{track}")
+    config["settings"] |= {
+        key: value for key, value in config["added"].items() if key in given - {*config["settings"]}
+    }
     if shares_network(config):
         config["search"] |= track_file.get("search", {})
         config["settings"] |= track_file.get("settings", {})
@@ -81,55 +129,6 @@ def _on_track(name: str, track: str, given: set[str], precomputed: bool) -> Sett
     return config
 
 
-def _given(run: Settings | None, name: str) -> set[str]:
-    """The keys that the user gave, with this strategy's own under their short names."""
-    return {key.removeprefix(f"strategy.{name}.") for key in getattr(run, "given", ())}
-
-
-def _is_precomputed(run: Settings | None) -> bool:
-    return run is not None and bool(run["dataset"].get("precomputed"))
-
-
-def shares_network(config: Settings) -> bool:
-    """Whether the strategy takes the run's backbone."""
-    return bool(config["settings"].get("backbone") == "${backbone}")
-
-
-def _extended(name: str) -> Settings:
-    own: Settings = config_file(f"strategy/{name}")
-    base = _extended(own["extends"]) if "extends" in own else {}
-    merged = {
-        part: base.get(part, {}) | own.get(part, {})
-        for part in ("settings", "added", "paper", "search")
-    }
-    return base | own | merged
-
-
-def user_config(cls: type[Strategy], track: str, run: Settings | None = None) -> Settings:
-    """The class's ``settings_file``, or that of its base, with its own attributes on top."""
-    config: Settings = {"settings": {}, "added": {}, "paper": {}, "search": {}}
-    files = [cls.settings_file] if cls.settings_file in options("strategy") else []
-    files += [_BASE_FILES.get(base.__name__) for base in cls.__mro__ if is_built_in(base)]
-    if name := next(filter(None, files), None):
-        given = _given(run, cls.__name__)
-        given |= {"backbone"} & {key for part in plugins.own_classes(cls) for key in vars(part)}
-        config = _on_track(name, track, given, _is_precomputed(run))
-    own: Settings = {}
-    for part in plugins.own_classes(cls):
-        if "memory" in inspect.get_annotations(part) and "memory" not in config["settings"]:
-            own["memory"] = "${memory}"  # the shared budget, unless the class has a default
-        known = {*inspect.get_annotations(part), *_BASE, *config["settings"], *own} - {"first_fit"}
-        # A copy of a method's file repeats the defaults in `added`, and means nothing by that.
-        copied = config["added"].items() if "settings_file" in vars(part) else ()
-        plain = [pair for pair in vars(part).items() if isinstance(pair[1], _PLAIN)]
-        own |= {k: v for k, v in plain if k in known and (k, v) not in list(copied)}
-    for part_name in ("paper", "searched"):
-        config[part_name] = {k: v for k, v in config.get(part_name, {}).items() if k not in own}
-    search = config["search"] | getattr(cls, "search", {})
-    unchecked = own.keys() - {
-        *config["settings"],
-        *_BASE,
-        "backbone",
-        "memory",
-    }  # only their author knows their range
-    return config | {"settings": config["settings"] | own, "search": search, "unchecked": unchecked}
+def _given(run: RunSettings | None, name: str) -> set[str]:
+    """The keys that the user gave, with those for this strategy under their short names."""
+    return {key.removeprefix(f"strategy.{name}.") for key in (run.given if run else ())}

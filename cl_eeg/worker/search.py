@@ -13,8 +13,8 @@ from cl_eeg.leaderboard.files import write_atomically
 from cl_eeg.planning.cells import WorkUnit
 from cl_eeg.planning.plan import Plan
 from cl_eeg.scenarios.cache import cache_folder
-from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.registry import Spec
+from cl_eeg.settings.schema import StrategySettings
 from cl_eeg.strategies.core.errors import DivergenceError
 from cl_eeg.worker.tuning import objective
 from cl_eeg.worker.unit import pick_device
@@ -31,14 +31,14 @@ class Scorer:
     plans: Sequence[Plan]
     _spaces: dict[WorkUnit, Workspace] = field(default_factory=dict)
 
-    def __call__(self, spec: Spec, settings: Settings) -> float:
+    def __call__(self, spec: Spec, settings: StrategySettings) -> float:
         """The mean over plans of the mean over their streams."""
         return fmean(
             fmean(score for unit in plan.units for score in self._scores(unit, spec, settings))
             for plan in self.plans
         )
 
-    def _scores(self, unit: WorkUnit, spec: Spec, settings: Settings) -> list[float]:
+    def _scores(self, unit: WorkUnit, spec: Spec, settings: StrategySettings) -> list[float]:
         cells = [cell for cell in unit.cells if cell.spec.name == spec.name]
         facts = ("data_fingerprint", "seed", "experiences", "train_ids", "test_ids")
         asked = [[cell.known[fact] for fact in facts] for cell in cells]

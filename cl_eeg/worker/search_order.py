@@ -23,6 +23,20 @@ def best_of(tries: Sequence[Try]) -> Try:
     return max(tries, key=lambda one: one.score)
 
 
+def search(
+    start: Point, grid: Grid, score: Callable[[Point], float], count: int | None
+) -> list[Try]:
+    """A track's search: the growing one if it gives a ``count`` of tries, else by coordinates."""
+    if count is None:
+        return coordinate_search(start, grid, score)
+    return growing_search(start, grid, score, count)
+
+
+def planned_tries(start: Point, grid: Grid, count: int | None) -> int:
+    """How many tries :func:`search` takes, unless a best value leaves nothing more to try."""
+    return len(search(start, grid, lambda point: 0.0, count))
+
+
 def coordinate_search(start: Point, grid: Grid, score: Callable[[Point], float]) -> list[Try]:
     """The search of the tracks before ``encoded-v2``: every try, in order.
 

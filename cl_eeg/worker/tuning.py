@@ -11,8 +11,8 @@ from cl_eeg.leaderboard.records.answers import balanced_accuracy
 from cl_eeg.leaderboard.records.metrics import score_cell
 from cl_eeg.scenarios.experiences.over_time import for_tuning
 from cl_eeg.scenarios.experiences.streams import Stream
-from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.registry import Spec
+from cl_eeg.settings.schema import StrategySettings
 from cl_eeg.worker.stream import answers
 from cl_eeg.worker.workspace import Workspace
 
@@ -20,12 +20,12 @@ VALIDATION_FRACTION = 0.2
 NOT_TUNED = "not tuned: a class has no training trial to hold out"
 
 
-def candidates(spec: Spec, trials: int) -> list[Settings]:
+def candidates(spec: Spec, trials: int) -> list[StrategySettings]:
     """The settings as they are, then other points of the grid in a fixed random order."""
-    own = {key: spec.settings[key] for key in spec.search}
-    grid = [dict(zip(own, values, strict=True)) for values in product(*spec.search.values())]
-    others = [grid[i] for i in np.random.default_rng(0).permutation(len(grid)) if grid[i] != own]
-    return [own, *others][:trials]
+    first = {key: spec.settings[key] for key in spec.search}
+    grid = [dict(zip(first, values, strict=True)) for values in product(*spec.search.values())]
+    others = [grid[i] for i in np.random.default_rng(0).permutation(len(grid)) if grid[i] != first]
+    return [first, *others][:trials]
 
 
 def choose(space: Workspace, spec: Spec, stream: Stream, trials: int) -> dict[str, Any]:
@@ -51,7 +51,7 @@ def choose(space: Workspace, spec: Spec, stream: Stream, trials: int) -> dict[st
     }
 
 
-def objective(space: Workspace, spec: Spec, settings: Settings, stream: Stream) -> float:
+def objective(space: Workspace, spec: Spec, settings: StrategySettings, stream: Stream) -> float:
     """The score that the track's search maximises, on the stream's held-out trials."""
     said = answers(spec.load(), settings, space.course(settings, stream))
     cell = {
