@@ -13,16 +13,17 @@ from itertools import cycle, islice
 from typing import Any
 
 from cl_eeg.executors import Advanced, capacity, died, unfinished, work_and_store
+from cl_eeg.executors.schedule import count_workers
 from cl_eeg.planning.background import can_fork, follow_parent, import_libraries, loading
 from cl_eeg.planning.cells import Outcome, WorkUnit
-from cl_eeg.settings.compose import Settings
+from cl_eeg.settings.schema import RunSettings
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
-def execute(units: list[WorkUnit], settings: Settings, advanced: Advanced) -> list[Outcome]:
+def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) -> list[Outcome]:
     """Run the work units in this order, and return the failed cells."""
-    jobs, device, threads = settings["jobs"], settings["device"], settings["threads"]
+    jobs, device, threads = count_workers(units, settings), settings.device, settings.threads
     if jobs == 1:
         import_libraries()
         try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
@@ -59,7 +59,7 @@ def run_plans(*plans: Plan) -> Run:
     if first.protocol:
         with progress_bar("Reading the protocol's entries"):
             copy_published(first)
-    for unit in units if settings["force"] or settings["curves"] else ():
+    for unit in units if settings.force or settings.curves else ():
         for cell in unit.cells:
             cell.expire(out)
     with _audited(plans, beside=jobs > 1 and bool(units) and can_fork()):
@@ -72,13 +72,13 @@ def run_plans(*plans: Plan) -> Run:
     results = None
     if names:
         with progress_bar("Writing the report"):
-            results = load_results(out, names, settings["baseline"])
-            write_report(out, settings["baseline"])
-        if (wandb := settings["wandb"])["mode"] != "disabled":
+            results = load_results(out, names, settings.baseline)
+            write_report(out, settings.baseline)
+        if (wandb := settings.wandb).mode != "disabled":
             from cl_eeg.leaderboard.wandb_export.upload import upload
 
             with progress_bar("Logging to W&B"):
-                upload(results, out, wandb["mode"], wandb["project"], wandb["entity"], failed)
+                upload(results, out, wandb.mode, wandb.project, wandb.entity, failed)
         if first.protocol:
             results = with_published(results, out, first.protocol)
     return Run(out, cells, results, failures, sum(len(unit.cells) for unit in units))
@@ -118,7 +118,7 @@ def _try_parts(units: Sequence[WorkUnit]) -> None:
 def _execute(plan: Plan, units: list[WorkUnit], jobs: int) -> list[Outcome]:
     left = {unit.cells[0].name: unit.cells for unit in units}
     home = {cell.name: first for first, cells in left.items() for cell in cells}
-    executor = import_module(f"cl_eeg.executors.{plan.settings['executor']}")
+    executor = import_module(f"cl_eeg.executors.{plan.settings.executor}")
     with progress_bar("Training", len(home)) as bar:
 
         def advanced(unit: WorkUnit) -> None:
@@ -126,8 +126,7 @@ def _execute(plan: Plan, units: list[WorkUnit], jobs: int) -> list[Outcome]:
             left[first] = [cell for cell in cells if not cell.is_finished(plan.out)]
             bar.advance(len(cells) - len(left[first]))
 
-        failures: list[Outcome] = executor.execute(units, plan.settings | {"jobs": jobs}, advanced)
+        failures: list[Outcome] = executor.execute(
+            units, replace(plan.settings, jobs=jobs), advanced
+        )
     return failures
-
-
-carry_out = run_plans

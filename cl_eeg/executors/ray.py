@@ -1,4 +1,4 @@
-"""Tasks on a running Ray cluster. Its nodes need cl_eeg, but neither the data nor ``out``."""
+"""Work units on a running Ray cluster. Its nodes need cl_eeg, but neither the data nor ``out``."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from cl_eeg.errors import SettingError
 from cl_eeg.executors import Advanced, died, require, work
 from cl_eeg.planning.cells import Outcome, Subject, WorkUnit
 from cl_eeg.scenarios.trials import Trials
-from cl_eeg.settings.compose import Settings
+from cl_eeg.settings.schema import RunSettings
 
 
 @dataclass(frozen=True)
@@ -32,20 +32,20 @@ def _remote_work(unit: WorkUnit) -> Iterator[Outcome]:
     yield from work(unit)
 
 
-def execute(units: list[WorkUnit], settings: Settings, advanced: Advanced) -> list[Outcome]:
+def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) -> list[Outcome]:
     """Run the work units, storing each record here as it arrives, and return the failed cells."""
     ray = require("ray", "ray")
-    ours = not ray.is_initialized()
-    if ours:
-        _connect(ray, settings["ray"]["address"])
+    connects = not ray.is_initialized()
+    if connects:
+        _connect(ray, settings.ray.address)
     try:
         return _run(ray, list(units), settings, advanced)
     finally:
-        if ours:
+        if connects:
             ray.shutdown()  # this also ends our tasks on the cluster
 
 
-def _connect(ray: Any, address: str) -> None:
+def _connect(ray: Any, address: str | None) -> None:
     try:
         ray.init(address=address, log_to_driver=False, logging_level=logging.ERROR)
     except (ConnectionError, ValueError) as error:
@@ -55,13 +55,13 @@ def _connect(ray: Any, address: str) -> None:
 
 
 def _run(
-    ray: Any, waiting: list[WorkUnit], settings: Settings, advanced: Advanced
+    ray: Any, waiting: list[WorkUnit], settings: RunSettings, advanced: Advanced
 ) -> list[Outcome]:
     resources = ray.cluster_resources()
-    gpus = int(settings["device"] in ("auto", "cuda") and "GPU" in resources)
-    if settings["threads"] > max(node["Resources"].get("CPU", 0) for node in ray.nodes()) > 0:
-        raise SettingError(f"threads={settings['threads']} is more than any Ray node has CPUs")
-    remote = ray.remote(num_cpus=settings["threads"], num_gpus=gpus, max_retries=3)(_remote_work)
+    gpus = int(settings.device in ("auto", "cuda") and "GPU" in resources)
+    if settings.threads > max(node["Resources"].get("CPU", 0) for node in ray.nodes()) > 0:
+        raise SettingError(f"threads={settings.threads} is more than any Ray node has CPUs")
+    remote = ray.remote(num_cpus=settings.threads, num_gpus=gpus, max_retries=3)(_remote_work)
     sources: dict[str, _Shipped] = {}  # every work unit needs them, so they stay in the store
 
     def ship(subject: Subject) -> _Shipped:

@@ -12,7 +12,8 @@ from itertools import accumulate
 from cl_eeg.executors import capacity
 from cl_eeg.planning.background import can_fork
 from cl_eeg.planning.cells import Cell, WorkUnit
-from cl_eeg.settings.compose import Settings
+from cl_eeg.settings.registry import Spec
+from cl_eeg.settings.schema import RunSettings
 
 _SECONDS_PER_BATCH, _SECONDS_PER_UPDATE, _SECONDS_PER_TRIAL = 0.004, 0.03, 0.001
 _UNKNOWN_SECONDS = 2.0  # a user's class is taken to need at least this
@@ -40,25 +41,28 @@ def guess_seconds(cell: Cell) -> float:
     return seconds if cell.known["built_in"] else max(seconds, _UNKNOWN_SECONDS)
 
 
-def count_workers(units: list[WorkUnit], settings: Settings) -> int:
+def count_workers(units: list[WorkUnit], settings: RunSettings) -> int:
     """The ``jobs`` setting as a number. ``auto`` is as many as the machine and the work allow."""
-    if settings["jobs"] != "auto":
-        return int(settings["jobs"])
+    if settings.jobs != "auto":
+        return settings.jobs
     cells = [cell for unit in units for cell in unit.cells]
-    if settings["executor"] != "local" or len(cells) < 2:
+    if settings.executor != "local" or len(cells) < 2:
         return 1
-    gpus = capacity.gpus(settings["device"])
-    start_seconds = (
-        _FORKED_SECONDS if can_fork(settings["threads"]) and not gpus else _SPAWNED_SECONDS
-    )
+    gpus = capacity.gpus(settings.device)
+    start_seconds = _FORKED_SECONDS if can_fork(settings.threads) and not gpus else _SPAWNED_SECONDS
     signal = max(unit.signal_bytes for unit in units)
+    references = {
+        cell.reference.key: replace(cell, spec=cell.reference.source, reference=None)
+        for cell in cells
+        if cell.reference and isinstance(cell.reference.source, Spec)
+    }
     limits = (
         len(cells),
-        sum(map(guess_seconds, cells)) // start_seconds,
-        capacity.cores() // settings["threads"],
+        sum(map(guess_seconds, [*cells, *references.values()])) // start_seconds,
+        capacity.cores() // settings.threads,
         capacity.free_bytes() // (_WORKER_BYTES + _COPIES_OF_THE_SIGNAL * signal),
         *([len(gpus)] if gpus else []),
-        *([1] if settings["device"] == "mps" else []),
+        *([1] if settings.device == "mps" else []),
     )
     return max(1, int(min(limits)))
 

@@ -1,4 +1,4 @@
-"""Tasks as Slurm job arrays, through submitit. Nodes must share the data, cache and ``out``.
+"""Work units as Slurm job arrays, by submitit. Nodes must share the data, cache and ``out``.
 
 Jobs that are cut short are submitted again from here. submitit's own requeueing acts in a signal
 handler, whose exception the cell under way would take for its own failure.
@@ -22,7 +22,7 @@ from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError
 from cl_eeg.executors import Advanced, ask, died, require, unfinished, work_and_store
 from cl_eeg.planning.cells import Outcome, WorkUnit
-from cl_eeg.settings.compose import Settings
+from cl_eeg.settings.schema import RunSettings
 
 _PAUSE = 1.0  # seconds between looks at the files
 _LONGEST_PAUSE = 30.0  # between questions to Slurm, which come less and less often
@@ -32,7 +32,7 @@ _FINAL = ("CANCELLED", "DEADLINE")  # somebody meant the job to end
 _ENDED = (*_CURES, *_FINAL, "COMPLETED", "FAILED", "PREEMPTED", "NODE_FAIL", "BOOT_FAIL", "ENDED")
 
 
-def execute(units: list[WorkUnit], settings: Settings, advanced: Advanced) -> list[Outcome]:
+def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) -> list[Outcome]:
     """Submit one job for each work unit, wait for them, and return the failed cells.
 
     One array is in the queue at a time, so that ``jobs`` holds over all of them.
@@ -66,18 +66,20 @@ def execute(units: list[WorkUnit], settings: Settings, advanced: Advanced) -> li
     return failures
 
 
-def _parameters(settings: Settings) -> dict[str, Any]:
-    """Ours, then the user's. Slurm refuses two ways of asking for memory, or for GPUs."""
-    theirs = settings["slurm"]
-    named = {word for key in flatten(theirs) for word in re.split("[-_.]", key)}
-    ours = {"name": "cl_eeg", "timeout_min": 240, "cpus_per_task": settings["threads"]}
+def _parameters(settings: RunSettings) -> dict[str, Any]:
+    """What each job asks for: the ``slurm.*`` settings, on top of our defaults.
+
+    Slurm refuses two ways of asking for memory or GPUs, so a default gives way to any of them.
+    """
+    named = {word for key in flatten(settings.slurm) for word in re.split("[-_.]", key)}
+    defaults = {"name": "cl_eeg", "timeout_min": 240, "cpus_per_task": settings.threads}
     if "mem" not in named:
-        ours["mem_gb"] = 8
-    if settings["device"] == "cuda" and not named & {"gres", "gpus"}:
-        ours["gpus_per_node"] = 1
-    if settings["jobs"] > 1:
-        ours["slurm_array_parallelism"] = settings["jobs"]
-    return {**ours, **theirs}
+        defaults["mem_gb"] = 8
+    if settings.device == "cuda" and not named & {"gres", "gpus"}:
+        defaults["gpus_per_node"] = 1
+    if settings.jobs not in (1, "auto"):
+        defaults["slurm_array_parallelism"] = settings.jobs
+    return defaults | settings.slurm
 
 
 def _array_limit() -> int:

@@ -8,29 +8,27 @@ from typing import Any
 
 from cl_eeg.console.quiet import quiet
 from cl_eeg.errors import SettingError
-from cl_eeg.planning.folds import folds, scenario_of
+from cl_eeg.planning.folds import folds
 from cl_eeg.planning.selection import select_data
-from cl_eeg.settings.compose import Settings
-from cl_eeg.settings.validation import check_bench
+from cl_eeg.settings.schema import RunSettings
 from cl_eeg.strategies.core.parts import is_own
 from cl_eeg.strategies.features.inputs import Inputs, InputSteps
 from cl_eeg.user_code.own_parts import load_parts
 
 
-def make_benchmarks(settings: Settings) -> list[Any]:
+def make_benchmarks(settings: RunSettings) -> list[Any]:
     """What ``cl_eeg.avalanche_benchmarks`` returns. Only calling it loads Avalanche."""
-    check_bench(settings)
-    if settings["align"] or settings["window"]:
+    if settings.align or settings.window:
         raise SettingError("align and window act within bench; use preprocess.window here")
     with quiet():
         from cl_eeg.scenarios.experiences.to_avalanche import as_benchmark
-    features = settings["features"]
+    features = settings.features
     if is_own(features):
         load_parts([("features", features)], {}, Path.cwd())
     benchmarks, steps = [], InputSteps(features)
-    for target in scenario_of(settings).targets(select_data(settings).subjects):
+    for target in settings.scenario.targets(select_data(settings).subjects):
         trials, extracted = target.load(), dict[Hashable, Inputs]()
-        for seed in settings["seeds"]:
+        for seed in settings.seeds:
             for fold, streams in enumerate(folds(settings, target, seed)):
                 for stream in streams:
                     first = stream.updates(trials.y)[0][0]

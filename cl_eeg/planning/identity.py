@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import NamedTuple, cast
 
 from cl_eeg.common import digest
 from cl_eeg.leaderboard.board.protocol import Key, cell_key
 from cl_eeg.leaderboard.records.record import Design, Planned, RecordedSettings, Timeline
 from cl_eeg.planning.cells import Answers, Cell, Reference, Subject
-from cl_eeg.planning.folds import Target, scenario_of
+from cl_eeg.planning.folds import Target
 from cl_eeg.planning.selection import Selection
 from cl_eeg.scenarios.experiences.cohort import Cohort
 from cl_eeg.scenarios.experiences.splits import Split
 from cl_eeg.scenarios.experiences.streams import Stream
-from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.registry import Spec
+from cl_eeg.settings.schema import Reach, RunSettings, StrategySettings
 
 _IDENTITY = ("dataset", "subject", "scenario", "strategy", "seed", "fold", "shots", "settings")
 _DECIDE_THE_TRIALS = (
@@ -32,7 +32,7 @@ _DECIDE_THE_TRIALS = (
 class PublishedJoint(NamedTuple):
     """The ``joint`` of a protocol: its settings, and its predictions on each of the cells."""
 
-    settings: Settings
+    settings: StrategySettings
     y_pred: dict[Key, list[Answers]]
 
 
@@ -44,7 +44,7 @@ class CellMaker:
         joint: under ``reference=joint``, the strategy that all others are measured against.
     """
 
-    settings: Settings
+    settings: RunSettings
     data: Selection
     target: Target
     sources: list[tuple[Subject, Split]]
@@ -58,10 +58,10 @@ class CellMaker:
         known = Planned(
             dataset=dataset.label,
             subject=index.subject,
-            scenario=scenario_of(settings).name,
+            scenario=settings.scenario.name,
             design=cast(Design, stream.design._asdict()),
-            track=settings["track"],
-            reference="joint" if self.joint else "own",
+            track=settings.track,
+            reference=settings.reference,
             strategy=spec.name,
             built_in=str(spec.target).startswith("cl_eeg.") and not spec.code_files,
             seed=self.seed,
@@ -85,7 +85,7 @@ class CellMaker:
         if timeline := self._timeline(stream):
             known["timeline"] = timeline
         sources = [source.fingerprint for source, _ in self.sources]
-        unrecorded = [sources, settings["device"], settings["threads"]]
+        unrecorded = [sources, settings.values(Reach.CACHE_KEY)]
         reference = None
         if isinstance(joint := self.joint, Spec):
             known["reference_settings"] = joint.settings
@@ -97,7 +97,7 @@ class CellMaker:
             known["reference_settings"] = joint.settings
             y_pred = joint.y_pred.get(cell_key(known), [])
             reference = Reference(digest(y_pred, 32), y_pred)
-        search = spec.search if settings["tune"]["trials"] else None
+        search = spec.search if settings.tune.trials else None
         known["key"] = digest([known, search, unrecorded, reference and reference.key], 32)
         return Cell(_name(known, stream), spec, stream, known, reference)
 
@@ -110,18 +110,17 @@ class CellMaker:
     def _recorded_settings(self, spec: Spec, stream: Stream) -> RecordedSettings:
         """A record's ``settings``. What a release lacked is left out while at its default."""
         settings, members = self.settings, self._members
-        by_split = "folds" if settings["split"] == "kfold" else "test_fraction"
+        by_split = "folds" if settings.split == "kfold" else "test_fraction"
         recorded = {
             "dataset": self.data.dataset.identity,
-            "preprocess": settings["preprocess"],
-            "scenario": scenario_of(settings).recorded(stream)
+            "preprocess": asdict(settings.preprocess),
+            "scenario": settings.scenario.recorded(stream)
             | ({"subjects": list(members)} if members else {}),
-            "split": {"name": settings["split"], by_split: settings[by_split]},
-            "budget": settings["budget"]["name"],
+            "split": {"name": settings.split, by_split: getattr(settings, by_split)},
+            "budget": settings.budget.name,
             "strategy": spec.settings,
-            "tune": settings["tune"],
-            **({} if settings["track"] == "spectral" else {"track": settings["track"]}),
-            **({"reference": "joint"} if self.joint else {}),
+            "tune": asdict(settings.tune),
+            **settings.recorded(),
             **({"online": stream.online._asdict()} if stream.online else {}),
         }
         return cast(RecordedSettings, recorded)

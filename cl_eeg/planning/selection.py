@@ -7,7 +7,7 @@ import multiprocessing
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -17,9 +17,10 @@ from cl_eeg.console.progress import progress_bar
 from cl_eeg.leaderboard.files import write_atomically
 from cl_eeg.planning.background import in_background
 from cl_eeg.scenarios.audit import audit_subjects
-from cl_eeg.scenarios.datasets import Dataset, open_dataset
+from cl_eeg.scenarios.datasets import Dataset
 from cl_eeg.scenarios.preparation.prepared import Prepared, prepare
-from cl_eeg.settings.compose import Settings
+from cl_eeg.scenarios.preparation.preprocess import Preprocess
+from cl_eeg.settings.schema import RunSettings
 
 _SLOW_SECONDS = 1.0  # for one subject
 
@@ -29,14 +30,14 @@ class Selection:
     """A dataset, its preprocessing, and the chosen subjects."""
 
     dataset: Dataset
-    preprocess: Settings
+    preprocess: Preprocess
     subjects: list[Prepared] = field(default_factory=list)
     _prepared: dict[str, Prepared] = field(default_factory=dict)
 
     @property
     def key(self) -> str:
         """A digest of the dataset and preprocessing settings, which ties records to their audit."""
-        return digest([self.dataset.identity, self.preprocess])[:16]
+        return digest([self.dataset.identity, asdict(self.preprocess)])[:16]
 
     def prepare(self, subject: str) -> Prepared:
         """Any subject of the dataset."""
@@ -77,15 +78,15 @@ class Selection:
         return audit
 
 
-def select_data(settings: Settings, meanwhile: Callable[[], None] | None = None) -> Selection:
+def select_data(settings: RunSettings, meanwhile: Callable[[], None] | None = None) -> Selection:
     """Open the dataset, and read every chosen subject that the cache does not hold.
 
     Args:
         meanwhile: other work. If reading proves slow, it is done while a forked child reads on.
     """
-    data = Selection(open_dataset(settings["dataset"]), settings["preprocess"])
+    data = Selection(settings.dataset, settings.preprocess)
     with progress_bar(f"Reading {data.dataset.label}") as bar:
-        names = data.dataset.select(settings["subjects"])
+        names = data.dataset.select(settings.subjects)
         for count, name in enumerate(names, 1):
             bar.title = f"Reading {data.dataset.label}, subject {count} of {len(names)}"
             start = time.monotonic()

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 import torch
 
-from cl_eeg.settings.compose import Settings
+from cl_eeg.settings.schema import StrategySettings
 from cl_eeg.strategies.core.contract import Context, Experience, Floats, Labels, Strategy, can_adapt
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.features.inputs import majority_vote
@@ -29,7 +29,7 @@ class Learner:
         answer_seconds: what those answers took.
     """
 
-    def __init__(self, kind: type[Strategy], settings: Settings, context: Context) -> None:
+    def __init__(self, kind: type[Strategy], settings: StrategySettings, context: Context) -> None:
         self.context = context
         self.seconds = self.learn_seconds = 0.0
         self.seen = 0

@@ -15,8 +15,8 @@ from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.files import read_versioned, write_atomically
 from cl_eeg.planning.cells import Answers, Reference
 from cl_eeg.scenarios.experiences.streams import Stream
-from cl_eeg.settings.compose import Settings
 from cl_eeg.settings.registry import Spec
+from cl_eeg.settings.schema import StrategySettings
 from cl_eeg.strategies.core.contract import Strategy, is_built_in
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.worker.course import Course
@@ -31,7 +31,7 @@ class _Stored(TypedDict):
     y_pred: Answers
 
 
-def fit_once(kind: type[Strategy], settings: Settings, course: Course) -> Answers:
+def fit_once(kind: type[Strategy], settings: StrategySettings, course: Course) -> Answers:
     """The test predictions of a strategy that is trained on a course of one experience."""
     alike = is_built_in(kind) and not course.sources and kind.reference_key(settings)
     if not alike:

@@ -12,7 +12,7 @@ import numpy as np
 
 from cl_eeg.planning.cells import Answers
 from cl_eeg.scenarios.experiences.splits import Rows
-from cl_eeg.settings.compose import Settings
+from cl_eeg.settings.schema import StrategySettings
 from cl_eeg.strategies.core.contract import Strategy, can_adapt
 from cl_eeg.strategies.methods.bounds.joint import Joint
 from cl_eeg.worker.course import Course, with_labels
@@ -27,7 +27,7 @@ def adaptation(kind: type[Strategy]) -> Literal["none", "unlabelled", "labels"]:
 
 
 def run_stream(
-    kind: type[Strategy], settings: Settings, course: Course, share_start: bool = False
+    kind: type[Strategy], settings: StrategySettings, course: Course, share_start: bool = False
 ) -> Iterator[Learner]:
     """One learner, after each experience in turn.
 
@@ -84,7 +84,7 @@ def ask(learner: Learner, course: Course, rows: Rows | None = None) -> Answers:
     return [classes[next(labels)] if one else None for one in asked]
 
 
-def answers(kind: type[Strategy], settings: Settings, course: Course) -> list[Answers]:
+def answers(kind: type[Strategy], settings: StrategySettings, course: Course) -> list[Answers]:
     """The test predictions after each step."""
     with course.context.shared.without_curves():
         return [ask(learner, course) for learner in run_stream(kind, settings, course)]

@@ -15,7 +15,7 @@ from cl_eeg.scenarios.experiences.splits import Rows, Split
 from cl_eeg.scenarios.experiences.streams import Stream, joined
 from cl_eeg.scenarios.experiences.to_avalanche import as_benchmark
 from cl_eeg.scenarios.trials import Trials
-from cl_eeg.settings.compose import Settings
+from cl_eeg.settings.schema import StrategySettings
 from cl_eeg.strategies.core.contract import Context, Experience
 from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.features.inputs import Inputs, InputSteps
@@ -40,7 +40,9 @@ class Workspace:
     out: Path | None = None
     _steps: dict[Stream, list[list[Rows]]] = field(default_factory=dict)
 
-    def course(self, settings: Settings, stream: Stream, joint: int | None = None) -> Course:
+    def course(
+        self, settings: StrategySettings, stream: Stream, joint: int | None = None
+    ) -> Course:
         """A stream's course for a strategy with these settings.
 
         With ``joint``, it is that step's reference: one experience of all the trials up to it, with

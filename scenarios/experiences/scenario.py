@@ -1,5 +1,4 @@
 """What every scenario must say, and the settings that several of them share."""
-# ruff: noqa: RUF009
 
 from __future__ import annotations
 

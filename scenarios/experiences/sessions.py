@@ -1,5 +1,4 @@
 """A subject's sessions in recorded order, and the split of each."""
-# ruff: noqa: RUF009
 
 from __future__ import annotations
 

@@ -1,5 +1,4 @@
 """The class-incremental scenarios: each step brings all training trials of some new classes."""
-# ruff: noqa: RUF009
 
 from __future__ import annotations
 

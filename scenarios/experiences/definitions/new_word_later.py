@@ -1,5 +1,4 @@
 """``scenario=new_word_later``."""
-# ruff: noqa: RUF009
 
 from __future__ import annotations
 
