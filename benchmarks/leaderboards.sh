@@ -1,28 +1,54 @@
 #!/usr/bin/env bash
-# Run the published protocols into $RUNS, and add the results to $BOARD.
+# Run the protocols of track=encoded-v2 into $RUNS, and add the results to $BOARD.
 #
 #   BOARD=my-board bash benchmarks/leaderboards.sh [PROTOCOL ...]
 #
-# With names, only those run, and the pages are not built.
-# Stop it at any time: the same command goes on. areeg_words must be fetched by hand first.
+# With names, only those run. Stop it at any time: the same command goes on.
+# STEPS=run only trains, and STEPS=add only enters finished runs.
+# A protocol of an earlier track has its command on its page.
 set -euo pipefail
-RUNS=${RUNS:-results/protocols} BOARD=${BOARD:-leaderboard} JOBS=${JOBS:-2}
-
-EVERY=naive,joint,lwf,ewc,replay,derpp,gdumb,icarl,slda,fecam,ranpac,ncm,knn,twin,twin_anchored
-EVERY+=,siamese,siamese_svm,siamese_ce,siamese_raw,bof,parafac,wavelet_forest,riemann
-SARMIENTO=(dataset=sarmiento2021 'subjects=[1,2,3,4,5,6,7,8,9,10,11,12,13,14,15]')
-DEVELOPED="Defaults were developed on these subjects' training trials."
+RUNS=${RUNS:-results/protocols} BOARD=${BOARD:-leaderboard} JOBS=${JOBS:-2} STEPS=${STEPS:-run add}
 WANTED=" $* "
-declare -A COMMENTS=()
+
+EVERY=naive,naive_tuned,joint,lwf,lwf_mc,ewc,pass,replay,derpp,gdumb,icarl,mir,er_ace,wa,bic,lucir
+EVERY+=,der_expand,slda,slda_cosine,fecam,ranpac,fetril,acil,teen,ncm,ncm_cosine,knn,knn_cosine
+EVERY+=,twin,twin_anchored,siamese,siamese_shared,bof,encoder_mean,sketch_lda
+ON_A_SIGNAL=$EVERY,riemann
+OVER_DAYS=$ON_A_SIGNAL,finetune_latest,recentre,riemann_drift
+# Without labels, every method that trains the network and cannot adapt is `naive`.
+UNLABELLED=joint,naive,encoder_mean,sketch_lda,slda,riemann,recentre,self_training,t3a,cautious_lda
+MEMORY=(--multirun memory=0.05,0.1,0.25,0.5 'strategies=[replay,derpp,er_ace,icarl,encoder_mean,joint]')
+
+# Subject 25 of torres2016 has one word copied as another.
+TORRES=(dataset=torres2016 "subjects=[$(seq -s, 24),26,27]")
+SARMIENTO=(dataset=sarmiento2021 "subjects=[$(seq -s, 15)]")
+MYODISCO=(dataset=myodisco "subjects=[$(seq -s, 14)]")
+PAIRS=(scenario=groups scenario.group_size=2)
+FEW_SHOT=(scenario=few_shot 'scenario.shots=[1,2,4,8]')
+LATER=(scenario=new_word_later 'scenario.refresher=[0,1,3]')
+NO_LABELS=(scenario=new_session scenario.labelled=false "strategies=[$UNLABELLED]")
+
+UNSEEN="No default was chosen on this data."
+SEEN="Defaults were chosen on validation trials of this dataset, among others."
+EARLIER="Some methods were developed on this dataset's training trials."
+declare -A COMMENTS=(
+  [riemann]="The project's own method. It had about 520 tries in development, far more than any baseline."
+  [riemann_drift]="The project's own method. It builds on riemann, which had far more development than any baseline."
+  [sketch_lda]="The project's own method. It had 13 tries in development, before the search that all had."
+  [twin_anchored]="The project's own method. It had about 30 tries in development, before the search that all had."
+  [cautious_lda]="The project's own method. It was developed on validation trials of nexus, somach, ssvep_exo and subjects 1 to 4 of myodisco."
+)
 
 protocol() {
-  local name=$1 speech=$2 title=$3 out=$RUNS/$1
-  shift 3
+  local name=$1 speech=$2 title=$3 description=$4 out=$RUNS/$1
+  shift 4
   [[ $WANTED == "  " || $WANTED == *" $name "* ]] || return 0
-  python -m cl_eeg bench "$@" "out=$out" "jobs=$JOBS"
+  [[ $STEPS != *run* ]] ||
+    python -m cl_eeg bench "$@" track=encoded-v2 'seeds=[0,1,2]' "out=$out" "jobs=$JOBS"
+  [[ $STEPS == *add* ]] || return 0
   local where=("out=$out" "path=$BOARD" "protocol=$name")
   [[ -e $BOARD/results/$name/protocol.json ]] || python -m cl_eeg leaderboard define \
-    "${where[@]}" "speech=$speech" "title=$title" "description=$DEVELOPED"
+    "${where[@]}" "speech=$speech" "title=$title" "description=$description"
   python -m cl_eeg leaderboard add "${where[@]}" replace=true
   for method in "${!COMMENTS[@]}"; do
     [[ $* != *[[,]"$method"[],]* ]] || python -m cl_eeg leaderboard add "${where[@]}" \
@@ -30,89 +56,45 @@ protocol() {
   done
 }
 
-# track=spectral
-protocol sarmiento2021-new-word true "Imagined vowels: four, then one" \
-  "${SARMIENTO[@]}" scenario=new_word "strategies=[$EVERY]"
-protocol openvep-groups false "Control: 32 flickering targets, in groups of 8" \
-  dataset=openvep scenario=groups 'seeds=[0,1]' "strategies=[$EVERY]"
-protocol ssvep-exo-new-word false "Control: three flicker frequencies, two and then one" \
-  dataset=ssvep_exo 'dataset.classes=[13Hz,17Hz,21Hz]' 'subjects=[1,2,3,4]' scenario=new_word \
-  scenario.rotate=true "strategies=[$EVERY]"
-protocol sarmiento2021-one-by-one true "Imagined vowels: two, then one at a time" \
-  "${SARMIENTO[@]}" scenario=one_by_one "strategies=[$EVERY]"
-protocol areeg-words-groups true "Imagined Arabic words: 16, in groups of 4" \
-  dataset=areeg_words scenario=groups "strategies=[$EVERY]"
-protocol sarmiento2021-few-shot true "Imagined vowels: a new one from few trials" \
-  "${SARMIENTO[@]}" scenario=few_shot 'scenario.shots=[1,2,4,8,16]' \
-  'strategies=[twin,ncm,knn,siamese,bof,twin_anchored,riemann]'
-protocol sarmiento2021-new-subject true "Imagined vowels: a new subject" \
-  "${SARMIENTO[@]}" scenario=new_subject 'scenario.sources=[1,2,3,4,5,6,7,8,9,10,11,12,13,14,15]' \
-  'strategies=[target_only,pretrain_only,pretrain_finetune,tamm,tl1,tl2,tl3,riemann]'
-for features in psd logcov; do
-  protocol sarmiento2021-each-vowel-new true "Imagined vowels: each in turn as the new one" \
-    "${SARMIENTO[@]}" scenario=new_word scenario.rotate=true "features=$features" \
-    'strategies=[ncm,twin,twin_anchored]'
+# Add imagined words
+protocol torres2016-encoded-v2-new-word true "Imagined words: four, then one" "$UNSEEN" \
+  "${TORRES[@]}" scenario=new_word "strategies=[$EVERY]"
+protocol sarmiento2021-encoded-v2-new-word true "Imagined vowels: four, then one" "$SEEN" \
+  "${SARMIENTO[@]}" scenario=new_word "strategies=[$ON_A_SIGNAL]"
+
+# Add classes, on clean data
+protocol myodisco-encoded-v2-groups false "Hand gestures (EMG): two at a time" "$UNSEEN" \
+  "${MYODISCO[@]}" "${PAIRS[@]}" "strategies=[$ON_A_SIGNAL]"
+protocol thielen2021-encoded-v2-groups false "Flicker codes (VEP): ten, then two at a time" "$SEEN" \
+  dataset=thielen2021 'subjects=[1,2,3,4,5]' "${PAIRS[@]}" scenario.first=10 "strategies=[$ON_A_SIGNAL]"
+protocol openvep-encoded-v2-groups false "Flickering targets (VEP): 16, then four at a time" "$SEEN" \
+  dataset=openvep scenario=groups scenario.first=16 scenario.group_size=4 "strategies=[$ON_A_SIGNAL]"
+protocol nexus-encoded-v2-groups false "Silent words (EMG): 15, then three at a time" "$SEEN" \
+  dataset=nexus scenario=groups scenario.first=15 scenario.group_size=3 "strategies=[$ON_A_SIGNAL]"
+protocol somach-encoded-v2-one-by-one false "Silent commands (EMG): three, then one at a time" "$EARLIER" \
+  dataset=somach scenario=one_by_one scenario.first=3 "strategies=[$ON_A_SIGNAL]"
+
+# How many trials does a new word need? How large a memory?
+protocol torres2016-encoded-v2-few-shot true "Imagined words: a new one from few trials" "$UNSEEN" \
+  "${TORRES[@]}" "${FEW_SHOT[@]}" "strategies=[$EVERY]"
+protocol myodisco-encoded-v2-few-shot false "Hand gestures (EMG): a new one from few trials" "$UNSEEN" \
+  "${MYODISCO[@]}" "${FEW_SHOT[@]}" "strategies=[$ON_A_SIGNAL]"
+protocol torres2016-encoded-v2-memory true "Imagined words: four, then one, by size of memory" "$UNSEEN" \
+  "${TORRES[@]}" scenario=new_word "${MEMORY[@]}"
+protocol myodisco-encoded-v2-memory false "Hand gestures (EMG): two at a time, by size of memory" "$UNSEEN" \
+  "${MYODISCO[@]}" "${PAIRS[@]}" "${MEMORY[@]}"
+
+# Another day: with a few labels, and with none
+protocol myodisco-encoded-v2-new-word-later false "Hand gestures (EMG): a new one on another day" "$UNSEEN" \
+  "${MYODISCO[@]}" "${LATER[@]}" "strategies=[$OVER_DAYS]"
+protocol nexus-encoded-v2-new-word-later false "Silent words (EMG): a new one two days later" "$SEEN" \
+  dataset=nexus "${LATER[@]}" "strategies=[$OVER_DAYS]"
+for use in even:0 skewed:0.8; do
+  protocol "myodisco-encoded-v2-unlabelled-${use%:*}" false \
+    "Hand gestures (EMG): another day without labels, ${use%:*} use" \
+    "Subjects 1 to 4 are left out, as the methods that adapt were developed on them." \
+    dataset=myodisco "subjects=[$(seq -s, 5 14)]" "${NO_LABELS[@]}" "scenario.skew=${use#*:}"
+  protocol "nexus-encoded-v2-unlabelled-${use%:*}" false \
+    "Silent words (EMG): another day without labels, ${use%:*} use" "$SEEN" \
+    dataset=nexus "${NO_LABELS[@]}" "scenario.skew=${use#*:}"
 done
-protocol sarmiento2021-paper-budget true "Imagined vowels: four, then one, at the papers' sizes" \
-  dataset=sarmiento2021 'subjects=[1,2,3,4,5,6,7,8,9,10,11,12]' scenario=new_word budget=paper \
-  'strategies=[twin,ncm,siamese,bof,lwf,icarl]'
-
-# track=encoded and track=raw
-SHARED=naive,joint,lwf,ewc,pass,replay,derpp,gdumb,icarl,mir,er_ace,wa,bic,lucir,der_expand
-SHARED+=,slda,fecam,ranpac,fetril,acil,teen,ncm,knn,twin,twin_anchored,siamese_shared
-SHARED+=,siamese,bof,riemann
-RAW=(track=raw "strategies=[$SHARED,dt2w]")
-ENCODED=(track=encoded "strategies=[$SHARED,encoder_mean,sketch_lda]")
-OVER_TIME=(track=encoded
-  "strategies=[$SHARED,encoder_mean,sketch_lda,finetune_latest,recentre,riemann_drift]")
-THREE='seeds=[0,1,2]' FIVE='seeds=[0,1,2,3,4]'
-SSVEP=(dataset=ssvep_exo 'dataset.classes=[13Hz,17Hz,21Hz]' 'subjects=[1,2,3,4]')
-THIELEN=(dataset=thielen2021 'subjects=[1,2,3,4,5]' scenario=groups scenario.first=10)
-DEVELOPED="Defaults were developed on training trials of the leaderboard's datasets."
-COMMENTS=(
-  [riemann]="The project's own method. It had about 520 tries in development, far more than any baseline."
-  [riemann_drift]="The project's own method. It builds on riemann, which had far more development than any baseline."
-  [sketch_lda]="The project's own method. It had 13 tries in development, before the search that all had."
-  [twin_anchored]="The project's own method. It had about 30 tries in development, before the search that all had."
-)
-
-protocol sarmiento2021-encoded-one-by-one true "Imagined vowels: two, then one at a time" \
-  "${SARMIENTO[@]}" scenario=one_by_one "$THREE" "${ENCODED[@]}"
-protocol sarmiento2021-encoded-new-word true "Imagined vowels: four, then one" \
-  "${SARMIENTO[@]}" scenario=new_word "$THREE" "${ENCODED[@]}"
-protocol sarmiento2021-encoded-few-shot true "Imagined vowels: a new one from few trials" \
-  "${SARMIENTO[@]}" scenario=few_shot 'scenario.shots=[1,4,16]' "${ENCODED[@]}"
-protocol sarmiento2021-raw-new-word true "Imagined vowels, end to end: four, then one" \
-  "${SARMIENTO[@]}" scenario=new_word "${RAW[@]}"
-protocol areeg-words-encoded-groups true "Imagined Arabic words: eight, then four at a time" \
-  dataset=areeg_words dataset.subject_names=content scenario=groups scenario.first=8 \
-  'subjects=[s002c01,s10d262,s1b2875,s387cec,s4f8bd3,s933372,sa90cb4,sdab551]' "$THREE" "${ENCODED[@]}"
-
-protocol thielen2021-encoded-groups false "Flicker codes (VEP): ten, then two at a time" \
-  "${THIELEN[@]}" scenario.group_size=2 "$THREE" "${ENCODED[@]}"
-protocol thielen2021-raw-groups false "Flicker codes (VEP), end to end: ten, then five at a time" \
-  "${THIELEN[@]}" scenario.group_size=5 "$THREE" "${RAW[@]}"
-protocol openvep-encoded-groups false "Flickering targets (VEP): 16, then four at a time" \
-  dataset=openvep scenario=groups scenario.first=16 scenario.group_size=4 "$FIVE" "${ENCODED[@]}"
-
-protocol nexus-encoded-groups false "Silent words (EMG, not EEG): 15, then three at a time" \
-  dataset=nexus scenario=groups scenario.first=15 scenario.group_size=3 "$FIVE" "${ENCODED[@]}"
-protocol nexus-encoded-new-word-later false "Silent words (EMG, not EEG): a new one two days later" \
-  dataset=nexus scenario=new_word_later 'scenario.refresher=[0,1,3]' "$FIVE" "${OVER_TIME[@]}"
-protocol nexus-encoded-new-session false "Silent words (EMG, not EEG): a second day" \
-  dataset=nexus scenario=new_session "$THREE" "${OVER_TIME[@]}"
-protocol somach-encoded-one-by-one false "Silent commands (EMG, not EEG): three, then one at a time" \
-  dataset=somach scenario=one_by_one scenario.first=3 "$FIVE" "${ENCODED[@]}"
-protocol somach-encoded-new-word-later false "Silent commands (EMG, not EEG): a new one the next day" \
-  dataset=somach scenario=new_word_later 'scenario.refresher=[0,3,12]' "$THREE" "${OVER_TIME[@]}"
-protocol somach-encoded-new-session false "Silent commands (EMG, not EEG): a second day" \
-  dataset=somach scenario=new_session "$THREE" "${OVER_TIME[@]}"
-
-protocol ssvep-exo-encoded-new-session false "Flicker frequencies (VEP): a second session" \
-  "${SSVEP[@]}" scenario=new_session "$THREE" "${OVER_TIME[@]}"
-protocol ssvep-exo-encoded-online false "Flicker frequencies (VEP): two sessions, in one pass" \
-  "${SSVEP[@]}" scenario=new_session budget=online "$THREE" "${OVER_TIME[@]}"
-protocol ssvep-exo-encoded-subject-stream false "Flicker frequencies (VEP): one person after another" \
-  "${SSVEP[@]}" scenario=subject_stream "$FIVE" "${OVER_TIME[@]}"
-
-(($#)) || python -m cl_eeg leaderboard build "path=$BOARD"
