@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import cast
 from urllib.parse import quote
 
+from cl_eeg.common import PACKAGE
 from cl_eeg.leaderboard.board import paths
 from cl_eeg.leaderboard.board.entry import Entry, read_entry
 from cl_eeg.leaderboard.board.protocol import Protocol, read_protocol
@@ -17,8 +19,10 @@ from cl_eeg.leaderboard.records.scored import ScoredRecord
 from cl_eeg.leaderboard.records.verdict import Audit
 from cl_eeg.leaderboard.report.table import Field, Table, from_lines, tabulate
 from cl_eeg.leaderboard.stats.ranking import Comparison, rank
+from cl_eeg.leaderboard.stats.row import Row
 
 _WAYS = {"given": "set by the author", "validation": "tuned on validation trials"}
+_PARADIGMS = {"speech": "silent-speech", "visual": "visual", "gesture": "hand-gesture"}
 
 
 @dataclass
@@ -32,23 +36,51 @@ class Standing:
     baseline: str | None = None
 
     @cached_property
-    def benchmark(self) -> Comparison:
+    def comparison(self) -> Comparison:
         audits = {"protocol": cast(Audit, self.protocol["audit"])}
-        (benchmark,) = rank(self.cells, audits, self.baseline)
-        if not (self.protocol["speech"] or self.protocol["simulated"] or benchmark.caveats):
-            benchmark.notes.insert(0, "This data is not speech.")
-        return benchmark
+        (comparison,) = rank(self.cells, audits, self.baseline)
+        if not (self.protocol["speech"] or self.protocol["simulated"] or comparison.caveats):
+            comparison.notes.insert(0, "This data is not speech.")
+        return comparison
 
     @cached_property
     def tables(self) -> dict[int | None, Table]:
-        return {own.shots: tabulate(self.benchmark, own) for own in self.benchmark.rankings}
+        """Each ranking's table, by its shot count."""
+        return {one.shots: tabulate(self.comparison, one) for one in self.comparison.rankings}
+
+    def entry(self, row: Row) -> Entry:
+        return self.entries[row.cells[0].path]
+
+    @property
+    def dataset(self) -> str:
+        return self.cells[0].dataset
+
+    def heading(self, among: Sequence[Standing]) -> str:
+        """The dataset's name, or the protocol's if another of ``among`` has the same data."""
+        shared = any(other.dataset == self.dataset for other in among if other is not self)
+        return self.name if shared else self.dataset
+
+    @property
+    def is_imagined_speech(self) -> bool:
+        return self.protocol["speech"] and not self.comparison.caveats
+
+    @property
+    def signal(self) -> str:
+        """What was recorded, in a few words that fit a column's heading."""
+        modality = self.cells[0].modality
+        if self.protocol["simulated"]:
+            return "simulated"
+        if self.is_imagined_speech:
+            return f"imagined-speech {modality.signal}"
+        return f"{_PARADIGMS.get(modality.paradigm, 'non-speech')} {modality.signal}"
 
     @property
     def kind(self) -> str:
+        """Whether the data is speech, and what it is not."""
         if self.protocol["simulated"]:
             return "simulated"
         speech = ["speech"] if self.protocol["speech"] else []
-        return "; ".join([*speech, *self.benchmark.caveats])
+        return "; ".join([*speech, *self.comparison.caveats])
 
     def _command_for(self, strategies: list[str]) -> str:
         chosen = shlex.quote(f"strategies=[{','.join(sorted(set(strategies)))}]")
@@ -57,8 +89,14 @@ class Standing:
     @property
     def command(self) -> str:
         """Rebuilds the entries of built-in strategies at their defaults."""
-        plain = (own for own in self.entries.values() if own["overrides"] == own["command"] == "")
+        plain = (one for one in self.entries.values() if one["overrides"] == one["command"] == "")
         return self._command_for([entry["strategy"] for entry in plain])
+
+    def command_beside(self, board: Path) -> str:
+        """Runs a user's method on this protocol of the board in that folder."""
+        published = board.resolve() == (PACKAGE / "leaderboard").resolve()
+        where = "" if published else " board=FOLDER"
+        return f"python -m cl_eeg bench protocol={self.name}{where} 'strategies=[FILE.py:Class]'"
 
     def _origin(self, entry: Entry) -> dict[str, str]:
         """How an entry's settings were chosen, and its command if it needs one of its own."""
@@ -74,8 +112,9 @@ class Standing:
 
     @property
     def provenance(self) -> Table:
+        """A line for each entry: how its settings were chosen, its command, author and file."""
         lines = []
-        for row in sorted(self.benchmark.rankings[0].rows, key=lambda row: row.label):
+        for row in sorted(self.comparison.rankings[0].rows, key=lambda row: row.label):
             entry = self.entries[path := row.cells[0].path]
             lines.append(
                 {
@@ -90,7 +129,7 @@ class Standing:
         fields = [{heading: Field(line[heading]) for heading in used} for line in lines]
         for line in fields:
             file = line["File"].text
-            line["File"] = Field(file, link=quote(f"results/{self.name}/entries/{file}"))
+            line["File"] = Field(file, link=quote(f"../results/{self.name}/entries/{file}"))
         return from_lines("Entries, with their settings and predictions", fields, "")
 
 
@@ -117,8 +156,8 @@ def read_board(
             except ResultsError as error:
                 problems.append(str(error))
                 continue
-            if (twin := methods.setdefault((cells[0].strategy, cells[0].method), path)) != path:
-                problems.append(f"{path}: the same method and settings as {twin.name}")
+            if (first := methods.setdefault((cells[0].strategy, cells[0].method), path)) != path:
+                problems.append(f"{path}: the same method and settings as {first.name}")
                 continue
             standing.entries[path] = entry
             standing.cells += cells

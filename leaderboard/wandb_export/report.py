@@ -1,4 +1,4 @@
-"""The W&B Report: each benchmark's verdict, ranked tables, panels over its runs, and figures."""
+"""The W&B Report, in the leaderboard's order: the answers, then each comparison in full."""
 
 from __future__ import annotations
 
@@ -7,9 +7,12 @@ from typing import Any
 
 import wandb_workspaces.reports.v2 as wr
 
+from cl_eeg.leaderboard.pages.answers import Finding
+from cl_eeg.leaderboard.pages.questions import in_board_order
 from cl_eeg.leaderboard.report import escape
 from cl_eeg.leaderboard.report.documents import markdown_ranking
 from cl_eeg.leaderboard.report.table import tabulate
+from cl_eeg.leaderboard.stats.across import Member, Pool
 from cl_eeg.leaderboard.stats.ranking import Comparison
 from cl_eeg.leaderboard.stats.row import group
 from cl_eeg.leaderboard.wandb_export.failures import Failure
@@ -24,9 +27,22 @@ def _panels() -> list[Any]:
     ]
 
 
+def _answers(comparisons: list[Comparison]) -> list[Any]:
+    """For each comparison, whether a method beats the baseline, and how surely."""
+    lines = []
+    for comparison in comparisons:
+        finding = Finding("", Pool([Member(comparison, comparison.rankings[-1])]))
+        about = ", ".join([f"audit {comparison.verdict.name}", *comparison.caveats])
+        said = [f"{comparison.title} ({about}):", finding.headline, finding.certainty]
+        if level := ", ".join(row.label for row in finding.level_with_best):
+            said.append(f"{finding.level_heading}: {level}.")
+        lines.append(f"- {escape.markdown(' '.join(said))}")
+    return [wr.H1("Answers"), wr.MarkdownBlock("\n".join(lines))] if lines else []
+
+
 def _failed(failures: list[Failure]) -> list[Any]:
-    causes = group(failures, lambda own: (own.identity.get("strategy", own.cell), own.error))
-    lines = (f"{name}, {len(own)} cell(s): {error}" for (name, error), own in causes.items())
+    causes = group(failures, lambda one: (one.identity.get("strategy", one.cell), one.error))
+    lines = (f"{name}, {len(cells)} cell(s): {error}" for (name, error), cells in causes.items())
     return [
         wr.CalloutBlock(f"{len(failures)} cell(s) failed, and are missing from the rows below."),
         wr.MarkdownBlock("\n".join(f"- {escape.markdown(line)}" for line in lines)),
@@ -34,7 +50,7 @@ def _failed(failures: list[Failure]) -> list[Any]:
 
 
 def save_report(
-    benchmarks: list[Comparison],
+    comparisons: list[Comparison],
     failures: list[Failure],
     ids: Mapping[str, str | None],
     project: str,
@@ -44,24 +60,25 @@ def save_report(
 
     def grid(title: str, keys: list[str], panels: list[Any]) -> Any:
         # A refused attempt leaves a partial run with the same key. Older receipts hold no id.
-        own = [ids[key] for key in keys]
-        chosen = f"Metric('ID') in {own}" if all(own) else f"Config('digest') in {keys}"
+        found = [ids[key] for key in keys]
+        chosen = f"Metric('ID') in {found}" if all(found) else f"Config('digest') in {keys}"
         runs = wr.Runset(entity, project, title, filters=chosen)
         return wr.PanelGrid(runsets=[runs], panels=panels)
 
-    blocks = _failed(failures) if failures else []
-    for benchmark in benchmarks:
-        verdict = benchmark.verdict
+    comparisons = sorted(comparisons, key=in_board_order)
+    blocks = [*(_failed(failures) if failures else []), *_answers(comparisons)]
+    for comparison in comparisons:
+        verdict = comparison.verdict
         blocks += [
-            wr.H1(benchmark.title),
-            wr.CalloutBlock(f"Track: {benchmark.track}. Audit: {verdict.name}. {verdict.summary}"),
+            wr.H1(comparison.title),
+            wr.CalloutBlock(f"Track: {comparison.track}. Audit: {verdict.name}. {verdict.summary}"),
         ]
-        for ranking in benchmark.rankings:
-            table = tabulate(benchmark, ranking)
-            keys = [content_key(benchmark, row, failures) for row in ranking.rows]
-            blocks.append(wr.MarkdownBlock(markdown_ranking(benchmark, table)))
+        for ranking in comparison.rankings:
+            table = tabulate(comparison, ranking)
+            keys = [content_key(comparison, row, failures) for row in ranking.rows]
+            blocks.append(wr.MarkdownBlock(markdown_ranking(comparison, table)))
             blocks.append(grid(table.title, keys, _panels()))
         figures = wr.MediaBrowser(media_keys=["figures"], layout=wr.Layout(w=24, h=20))
-        blocks.append(grid("Figures", [content_key(benchmark, None, failures)], [figures]))
+        blocks.append(grid("Figures", [content_key(comparison, None, failures)], [figures]))
     report = wr.Report(project, entity, title="cl_eeg results", blocks=blocks, width="fixed")
     return str(report.save().url)

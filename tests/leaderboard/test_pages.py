@@ -1,4 +1,4 @@
-"""The report and the leaderboard's page in headless Chromium."""
+"""The report and a protocol's page in headless Chromium."""
 
 import shutil
 
@@ -19,7 +19,7 @@ def path(request, awkward_run, tmp_path_factory):
         shared = [f"path={folder / 'board'}", f"out={awkward_run}", "protocol=toy"]
         for step in (["define", "command=</pre><b>", "title=<b>A, B</b>"], ["add"], ["build"]):
             assert main(["leaderboard", *step, *shared]) == 0
-        source = folder / "board" / "index.html"
+        source = folder / "board" / "protocols" / "toy.html"
     return shutil.copy(source, folder / "alone.html")
 
 
@@ -41,7 +41,7 @@ def test_labels_stay_text_and_figures_load(page, path):
     assert set(names) == set(AWKWARD)
     assert page.locator("main script, main i, main u, h2 b, pre b").count() == 0
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert all(widths) and len(widths) == (0 if "leaderboard" in page.title() else 9)
+    assert all(widths) and len(widths) == (0 if page.locator(".menu").count() else 9)
 
 
 def test_a_phone_shows_the_verdict_first_and_needs_no_sideways_scroll(page):

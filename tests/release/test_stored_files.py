@@ -15,6 +15,7 @@ from cl_eeg.scenarios.datasets.simulated import Simulated
 from cl_eeg.settings.compose import compose
 from tests.support import ROOT
 
+CORRECTED = {"Rank", "Gain CI", "Stores trials"}  # the last is on the HTML pages alone
 RUNS = sorted(file.parent for file in Path(__file__).parent.glob("*/*/summary.csv"))
 DATA = (
     *("dataset.n_subjects=2", "dataset.n_classes=4", "dataset.trials_per_class=10"),
@@ -30,10 +31,20 @@ def stored(request, tmp_path):
     return shutil.copytree(request.param, tmp_path / "stored")
 
 
-def rows(page):
-    """The cells of each ranked row in a Markdown page."""
-    ranked = re.findall(r"^\| \d[\d-]* \|.*", page.read_text(), re.MULTILINE)
-    return [[cell.strip() for cell in row.strip("|").split("|")] for row in ranked]
+def rows(*pages):
+    """The released figures of each ranked row in Markdown pages, by their columns' headings.
+
+    Ranks and a gain's interval are left out: the upgrade notes list their correction.
+    """
+    found, headings = [], []
+    for line in (line for page in pages for line in page.read_text("utf-8").splitlines()):
+        cells = [cell.strip(" †") for cell in line.strip("|").split("|")]
+        if cells[0] == "Rank":
+            headings = cells
+        elif re.match(r"\| \d[\d-]* \|", line):
+            row = dict(zip(headings, cells, strict=True))
+            found.append({name: row[name] for name in row.keys() - CORRECTED})
+    return found
 
 
 @pytest.mark.parametrize("folder", RUNS, ids=lambda p: f"{p.parent.name}-{p.name}")
@@ -57,9 +68,9 @@ def test_a_leaderboard_verifies_and_builds_with_the_same_figures(stored):
     (board / "README.md").unlink()
     assert main(["leaderboard", "verify", f"path={board}"]) == 0
     assert main(["leaderboard", "build", f"path={board}", "documents=[]"]) == 0
-    now = rows(board / "README.md")
+    now = rows(*board.glob("protocols/*.md"))
     assert len(then) >= 5
-    assert [row for row in then if not any(set(row) <= set(other) for other in now)] == []
+    assert [row for row in then if not any(row.items() <= other.items() for other in now)] == []
 
 
 def test_released_records_still_enter_a_released_protocol(stored):

@@ -9,6 +9,7 @@ from tests.release.surface import lines
 from tests.support import TINY
 
 RELEASES = sorted(Path(__file__).parent.glob("*/surface.txt"))
+CORRECTED = {"setting dataset=aguilera2025 duration=2"}  # each is in the upgrade notes
 FAILING = """
 from cl_eeg import Strategy
 
@@ -23,7 +24,7 @@ class Failing(Strategy):
 def test_every_released_name_argument_setting_and_default_is_still_there():
     released = {line for file in RELEASES for line in file.read_text().splitlines()}
     assert len(released) > 1000
-    assert sorted(released - set(lines())) == []
+    assert sorted(released - set(lines()) - CORRECTED) == []
 
 
 @pytest.mark.parametrize(("raised", "status"), [("KeyError", 1), ("KeyboardInterrupt", 130)])
