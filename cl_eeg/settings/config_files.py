@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from operator import add, or_
 from typing import Any
@@ -32,16 +32,26 @@ def config_file(name: str) -> Any:
 
 
 def extended_file(group: str, name: str, sections: Mapping[str, Any]) -> dict[str, Any]:
-    """A group's file, on top of the one or several that it names under ``extends``.
+    """A group's file, on top of the one or several that it names under ``extends``."""
+    return merged_layers(file_layers(group, name), sections)
+
+
+def file_layers(group: str, name: str) -> list[Any]:
+    """The files that a group's file extends, from the lowest up, and then that file."""
+    file = config_file(f"{group}/{name}")
+    bases = [file["extends"]] if isinstance(file.get("extends"), str) else file.get("extends", [])
+    return [*(layer for base in bases for layer in file_layers(group, base)), file]
+
+
+def merged_layers(layers: Iterable[Any], sections: Mapping[str, Any]) -> dict[str, Any]:
+    """Files as one, in which the later ones win.
 
     Args:
         sections: the keys that are merged, each with its empty value: a dictionary key by key,
             and a list end to end. Any other key replaces the one below it.
     """
-    file = config_file(f"{group}/{name}")
-    bases = [file["extends"]] if isinstance(file.get("extends"), str) else file.get("extends", [])
     merged = dict(sections)
-    for layer in (*(extended_file(group, base, sections) for base in bases), file):
+    for layer in layers:
         joined = {
             key: (add if isinstance(empty, list) else or_)(merged[key], layer.get(key, empty))
             for key, empty in sections.items()
