@@ -37,7 +37,7 @@ def table(board: Path) -> str:
     rows = {
         (standing.name, row.strategy): row
         for standing in standings
-        for row in standing.benchmark.rankings[0].rows
+        for row in standing.comparison.rankings[0].rows
     }
     samples = {}
     for score, first, second, protocols in QUESTIONS:
