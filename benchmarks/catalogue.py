@@ -1,4 +1,4 @@
-"""Rewrite the catalogue in docs/reference/methods.md from the files in configs/strategy.
+"""Rewrite the generated tables of docs/reference/methods.md.
 
 python benchmarks/catalogue.py
 """
@@ -9,9 +9,11 @@ from pathlib import Path
 
 from cl_eeg.settings.catalogue import catalogue
 from cl_eeg.settings.strategy_defaults import built_in_config
+from cl_eeg.strategies.avalanche.catalogue import UNSUPPORTED
 
 PAGE = Path(__file__).parents[1] / "docs/reference/methods.md"
 HEAD = "| Strategy | Idea | Reference | Stores trials | Checked against |"
+REFUSED_HEAD = "| class | why |"
 
 
 def table() -> str:
@@ -29,7 +31,15 @@ def table() -> str:
     return "\n".join(lines) + "\n"
 
 
+def refused_table() -> str:
+    """The classes of Avalanche that cannot enter, with the reasons that the adapter gives."""
+    rows = [f"| `{name}` | {why} |" for name, why in UNSUPPORTED.items()]
+    return "\n".join([REFUSED_HEAD, "| --- | --- |", *rows]) + "\n"
+
+
 if __name__ == "__main__":
     page = PAGE.read_text(encoding="utf-8")
-    fresh = re.sub(rf"{re.escape(HEAD)}\n(\|.*\n)*", lambda _: table(), page)
-    PAGE.write_text(fresh, encoding="utf-8")
+    for head, rows in ((HEAD, table()), (REFUSED_HEAD, refused_table())):
+        before, after = re.split(rf"{re.escape(head)}\n(?:\|.*\n)*", page)
+        page = before + rows + after
+    PAGE.write_text(page, encoding="utf-8")

@@ -42,10 +42,10 @@ def overrides(methods: list[str]) -> list[str]:
     names = [name for method in methods for name in (method, f"avalanche_{method}")]
     given = [f"strategies=[{','.join(names)}]"]
     for method in methods:
-        ours, theirs = METHODS[method]
+        ours, stock = METHODS[method]
         given += [f"strategy.{name}.lr={LR}" for name in (method, f"avalanche_{method}")]
         given += [f"strategy.{method}.{key}={value}" for key, value in ours.items()]
-        given += [f"strategy.avalanche_{method}.arguments.{k}={v}" for k, v in theirs.items()]
+        given += [f"strategy.avalanche_{method}.arguments.{k}={v}" for k, v in stock.items()]
     return given
 
 
@@ -66,9 +66,9 @@ def accuracies(settings: list[str]) -> dict[str, list[float]]:
     return scores
 
 
-def row(method: str, ours: list[float], theirs: list[float]) -> str:
+def row(method: str, ours: list[float], stock: list[float]) -> str:
     """The means, and a paired t-test of their difference."""
-    gaps = np.round(np.subtract(ours, theirs), 12)
+    gaps = np.round(np.subtract(ours, stock), 12)
     if gaps.std():
         test = stats.ttest_1samp(gaps, 0)
         (low, high), p = test.confidence_interval(1 - LEVEL), test.pvalue
@@ -76,7 +76,7 @@ def row(method: str, ours: list[float], theirs: list[float]) -> str:
         low, high, p = gaps[0], gaps[0], float(gaps[0] == 0)
     verdict = "equal" if not gaps.any() else "within noise" if p >= LEVEL else "differs"
     return (
-        f"| `{method}` | {np.mean(ours):.3f} | {np.mean(theirs):.3f} | {gaps.mean():+.3f} "
+        f"| `{method}` | {np.mean(ours):.3f} | {np.mean(stock):.3f} | {gaps.mean():+.3f} "
         f"| {low:+.3f} to {high:+.3f} | {p:.3f} | {verdict} |"
     )
 

@@ -15,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from cl_eeg.console.quiet import quiet
-from cl_eeg.leaderboard.records.metrics import balanced_accuracy
+from cl_eeg.leaderboard.records.answers import balanced_accuracy
 from cl_eeg.planning.plan import make_plan
 from cl_eeg.settings.compose import compose
 from cl_eeg.strategies.core.contract import Experience, Floats, Labels, Strategy
@@ -39,7 +39,7 @@ TRIES: dict[str, tuple[type[Strategy] | None, list[str]]] = {
     "linear, on its features": (Linear, ["strategies=[siamese]"]),
     "linear, on logcov": (Linear, ["strategies=[siamese]", LOGCOV]),
     "siamese, on logcov": (None, ["strategies=[siamese]", LOGCOV]),
-    "siamese_shared, track=encoded": (None, ["strategies=[siamese_shared]", "track=encoded"]),
+    "siamese, track=encoded-v2": (None, ["strategies=[siamese]", "track=encoded-v2"]),
 }
 
 
@@ -49,8 +49,8 @@ def main(overrides: list[str]) -> None:
     from cl_eeg.worker.workspace import Workspace
 
     print("| Classifier | Training | Validation | Validation trials |\n| --- | --- | --- | --- |")
-    for label, (kind, own) in TRIES.items():
-        plan = make_plan(compose(["scenario=all_at_once", "split=validation", *own, *overrides]))
+    for label, (kind, given) in TRIES.items():
+        plan = make_plan(compose(["scenario=all_at_once", "split=validation", *given, *overrides]))
         scores, count = [], 0
         for unit in plan.units:
             space, (cell,) = Workspace(unit.subject.load(), unit.seed), unit.cells

@@ -53,15 +53,24 @@ def choose(space: Workspace, spec: Spec, stream: Stream, trials: int) -> dict[st
 
 def objective(space: Workspace, spec: Spec, settings: StrategySettings, stream: Stream) -> float:
     """The score that the track's search maximises, on the stream's held-out trials."""
+    metrics = held_out_metrics(space, spec, settings, stream)
+    score = metrics[spec.objective]  # None where it compares experiences, and there is only one
+    return (metrics["accuracy"] if score is None else score) or 0.0
+
+
+def held_out_metrics(
+    space: Workspace, spec: Spec, settings: StrategySettings, stream: Stream
+) -> dict[str, float | None]:
+    """Run a strategy with these settings, and score it by every metric that needs no reference."""
     said = answers(spec.load(), settings, space.course(settings, stream))
+    y_true = space.trials.y[stream.test].tolist()
     cell = {
         "design": stream.design._asdict(),
         "experiences": stream.experiences,
-        "y_true": space.trials.y[stream.test].tolist(),
+        "y_true": y_true,
         "timeline": {"test_parts": stream.test_parts},
     }
-    if spec.objective == "accuracy" and not stream.parts:  # its last digits decide ties
-        return balanced_accuracy(space.trials.y[stream.test].tolist(), said[-1])
-    metrics = score_cell(cell, said, said)["metrics"]
-    score = metrics[spec.objective]  # None where it compares experiences, and there is only one
-    return float(metrics["accuracy"] if score is None else score)
+    metrics = dict(score_cell(cell, said)["metrics"])
+    if not stream.parts:  # equal but for its last digits, which decide ties on released tracks
+        metrics["accuracy"] = balanced_accuracy(y_true, said[-1])
+    return metrics
