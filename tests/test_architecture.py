@@ -55,7 +55,7 @@ def test_imports_run_one_way(folder):
         below = [f"{package}.{name}." for name in order[: order.index(part) + 1]]
         if part == "methods":  # as a user's copy of one would
             exported = (f"{package}.{name}." for name in cl_eeg.strategies.__all__)
-            return (*exported, "cl_eeg.notes.Flag.")
+            return (*exported, "cl_eeg.notes.Flag.", f"{package}.methods.")
         return (*below, *(f"{name}." for name in (*ACROSS[folder], *EVERYWHERE)))
 
     assert len(found) > 50

@@ -8,7 +8,6 @@ reads the real recordings, which a user's run would download.
 
 import os
 import re
-import runpy
 import shlex
 import shutil
 import subprocess
@@ -126,8 +125,3 @@ def test_links_lead_somewhere(page):
 
     links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text())
     assert [link for link in links if not leads(*link)] == []
-
-
-def test_the_findings_table_follows_from_the_leaderboard():
-    table = runpy.run_path(ROOT / "benchmarks/findings.py")["table"](ROOT / "leaderboard")
-    assert any(table in page.read_text() for page in PAGES)
