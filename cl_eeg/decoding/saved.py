@@ -8,33 +8,47 @@ import sys
 import zipfile
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from lightning.pytorch import LightningModule
 
-from cl_eeg.decoding.fitted import Fitted, Recipe
+from cl_eeg.atomic import replacing
+from cl_eeg.decoding.confidence import Calibration
+from cl_eeg.decoding.fitted import Fitted
+from cl_eeg.decoding.migrations import FORMAT_VERSION, migrate
+from cl_eeg.decoding.montage import Montage
+from cl_eeg.decoding.recipe import Recipe
 from cl_eeg.decoding.state import CannotStore, Reader, Writer, attributes
-from cl_eeg.scenarios.cache import replacing
+from cl_eeg.decoding.vocabulary import Vocabulary
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.settings.strategy_defaults import built_in_config
-from cl_eeg.strategies.core.contract import Context
+from cl_eeg.strategies.core.contract import Context, has_hook, is_built_in
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.parts import LOADED, is_own
 from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.user_code.tracing import users_modules
 from cl_eeg.worker.learner import Learner
 
-FORMAT_VERSION = 1
 _DAMAGE = (OSError, EOFError, zipfile.BadZipFile, LookupError, TypeError, AttributeError)
 
 
-def save(path: Path, fitted: Fitted, parameters: dict[str, Any], labels: Any) -> None:
+class Saved(NamedTuple):
+    """All that a decoder is. ``parameters`` are its arguments."""
+
+    fitted: Fitted
+    montage: Montage
+    parameters: dict[str, Any]
+    labels: Any
+
+
+def save(path: Path, decoder: Saved) -> None:
     """Write it whole, or leave the file as it was."""
+    fitted, montage, parameters, labels = decoder
     learner, recipe = fitted.learner, fitted.recipe
     strategy, name = learner.strategy, _name_of(parameters["strategy"])
     given = {"context": learner.context, "strategy": strategy}
-    writer = Writer(given, _own_classes(recipe))
+    writer = Writer(given, _users_classes(recipe))
     lightning = LightningModule() if isinstance(strategy, LightningModule) else None
     if lightning is not None:
         _ = lightning.hparams  # made on first use, which a fit is
@@ -46,12 +60,13 @@ def save(path: Path, fitted: Fitted, parameters: dict[str, Any], labels: Any) ->
         "labels": labels,
         "recipe": vars(replace(recipe, target=name)),
         "context": context,
-        "fitted": {
-            key: value for key, value in vars(fitted).items() if key not in ("recipe", "learner")
-        },
+        "montage": vars(montage),
+        "calibration": fitted.calibration and vars(fitted.calibration),
+        "vocabulary": fitted.vocabulary and vars(fitted.vocabulary),
         "learner": vars(learner),
         "strategy": attributes(strategy, lightning),
     }
+    state["fitted"] = {key: value for key, value in vars(fitted).items() if key not in state}
     try:
         parts = {key: writer.write(value) for key, value in state.items()}
     except CannotStore as error:
@@ -61,7 +76,7 @@ def save(path: Path, fitted: Fitted, parameters: dict[str, Any], labels: Any) ->
         np.savez(file, about=np.frombuffer(about.encode(), np.uint8), **writer.arrays)
 
 
-def load(path: Path, own_code: bool) -> tuple[Fitted, dict[str, Any], Any]:
+def load(path: Path, own_code: bool) -> Saved:
     """What :func:`save` was given."""
     try:
         with zipfile.ZipFile(path), np.load(path, allow_pickle=False) as file:
@@ -69,6 +84,7 @@ def load(path: Path, own_code: bool) -> tuple[Fitted, dict[str, Any], Any]:
         about = json.loads(arrays["about"].tobytes())
         if (version := about["format_version"]) > FORMAT_VERSION:
             raise DataError(f"{path}: decoder format {version} needs a newer cl_eeg; upgrade it")
+        migrate(about)
         return _rebuild(path, about, arrays, own_code)
     except (*_DAMAGE, ImportError, json.JSONDecodeError) as error:
         raise DataError(
@@ -76,10 +92,10 @@ def load(path: Path, own_code: bool) -> tuple[Fitted, dict[str, Any], Any]:
         ) from error
 
 
-def _rebuild(path: Path, about: Any, arrays: Any, own_code: bool) -> tuple[Fitted, Any, Any]:
+def _rebuild(path: Path, about: Any, arrays: Any, own_code: bool) -> Saved:
     given: dict[str, Any] = {}
-    own: dict[str, type] = {}
-    read = Reader(about["nodes"], arrays, given, own).read
+    users: dict[str, type] = {}
+    read = Reader(about["nodes"], arrays, given, users).read
     recipe = Recipe(**read(about["recipe"]))
     named = [name for name in (recipe.target, *(part for _, part in recipe.parts)) if is_own(name)]
     if named and not own_code:
@@ -93,10 +109,17 @@ def _rebuild(path: Path, about: Any, arrays: Any, own_code: bool) -> tuple[Fitte
     fitted = Fitted(recipe, **read(about["fitted"]))
     learner = fitted.learner = Learner(recipe.load(), recipe.settings, context)
     given |= {"context": context, "strategy": learner.strategy}
-    own |= _own_classes(recipe)
+    users |= _users_classes(recipe)
     vars(learner).update(read(about["learner"]))
     vars(learner.strategy).update(read(about["strategy"]))
-    return fitted, read(about["parameters"]), read(about["labels"])
+    if calibration := read(about["calibration"]):
+        fitted.calibration = Calibration(**calibration)
+    if vocabulary := read(about["vocabulary"]):
+        fitted.vocabulary = Vocabulary(**vocabulary)
+    kind = type(learner.strategy)
+    fitted.scored |= is_built_in(kind) and has_hook(kind, "scores")
+    montage = Montage(**read(about["montage"]) or {"sfreq": recipe.sfreq, "shape": recipe.shape})
+    return Saved(fitted, montage, read(about["parameters"]), read(about["labels"]))
 
 
 def _name_of(strategy: str | type) -> str:
@@ -109,16 +132,16 @@ def _name_of(strategy: str | type) -> str:
     return f"{strategy.__module__}:{strategy.__name__}"
 
 
-def _own_classes(recipe: Recipe) -> dict[str, type]:
+def _users_classes(recipe: Recipe) -> dict[str, type]:
     """The user's classes in the modules behind the strategy and its parts, or imported there."""
-    theirs = {"__main__", *users_modules()}
+    users = {"__main__", *users_modules()}
     roots = [*recipe.load().__mro__, *(LOADED[part] for _, part in recipe.parts)]
-    modules = [sys.modules[root.__module__] for root in roots if root.__module__ in theirs]
+    modules = [sys.modules[root.__module__] for root in roots if root.__module__ in users]
     members = [member for module in modules for member in vars(module).values()]
     members += [
         m
         for one in members
-        if inspect.ismodule(one) and one.__name__ in theirs
+        if inspect.ismodule(one) and one.__name__ in users
         for m in vars(one).values()
     ]
-    return {m.__qualname__: m for m in members if isinstance(m, type) and m.__module__ in theirs}
+    return {m.__qualname__: m for m in members if isinstance(m, type) and m.__module__ in users}

@@ -21,7 +21,7 @@ _MAPPINGS = {kind.__name__: kind for kind in (dict, OrderedDict, Counter)}
 _FACTORIES = {kind.__name__: kind for kind in (int, float, list, set, dict)}
 _LIBRARIES = {"torch.nn.": nn.Module, "braindecode.": nn.Module, "sklearn.": BaseEstimator}
 _OURS = "cl_eeg.strategies."
-_OWN = "own"
+_USERS = "own"
 
 
 class CannotStore(TypeError):
@@ -51,13 +51,13 @@ class Writer:
 
     Args:
         given: objects that the reader will supply, by name.
-        own: the user's classes that may be stored, by name.
+        users: the user's classes that may be stored, by name.
     """
 
-    def __init__(self, given: Mapping[str, Any], own: Mapping[str, type]) -> None:
+    def __init__(self, given: Mapping[str, Any], users: Mapping[str, type]) -> None:
         self.nodes: list[Any] = []
         self.arrays: dict[str, Any] = {}
-        self._own = own
+        self._users = users
         self._met = {id(item): ({"given": name}, item) for name, item in given.items()}
 
     def write(self, item: Any) -> Any:
@@ -107,8 +107,8 @@ class Writer:
         return name
 
     def _class(self, kind: type) -> list[str]:
-        if self._own.get(kind.__qualname__) is kind:
-            return [_OWN, kind.__qualname__]
+        if self._users.get(kind.__qualname__) is kind:
+            return [_USERS, kind.__qualname__]
         if (
             not _is_allowed(kind)
             or getattr(import_module(kind.__module__), kind.__name__, 0) is not kind
@@ -125,9 +125,9 @@ class Reader:
         nodes: list[Any],
         arrays: Mapping[str, Any],
         given: Mapping[str, Any],
-        own: Mapping[str, type],
+        users: Mapping[str, type],
     ) -> None:
-        self._nodes, self._arrays, self._given, self._own = nodes, arrays, given, own
+        self._nodes, self._arrays, self._given, self._users = nodes, arrays, given, users
         self._made: dict[int, Any] = {}
 
     def read(self, value: Any) -> Any:
@@ -169,8 +169,8 @@ class Reader:
         return item
 
     def _class(self, module: str, name: str) -> type:
-        if module == _OWN:
-            return self._own[name]
+        if module == _USERS:
+            return self._users[name]
         known = module.startswith((_OURS, *_LIBRARIES))
         found: Any = getattr(import_module(module), name) if known else None
         if not _is_allowed(found):

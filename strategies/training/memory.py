@@ -62,13 +62,20 @@ class Memory:
             rows = (joined[1] == label).nonzero()[:, 0]
             old = int((held == label).sum())
             order = (
-                rank(joined[0][rows], quota) if rank else self._lots(label, old, len(rows) - old)
+                rank(joined[0][rows], quota)
+                if rank
+                else self._random_order(label, old, len(rows) - old)
             )
             kept.append(rows[order[:quota]])
             self._offered[label] += len(rows) - old
         self.tensors = tuple(column[torch.cat(kept)] for column in joined)
 
-    def _lots(self, label: int, old: int, new: int) -> Tensor:
+    def forget(self, label: int) -> None:
+        """Erase the examples of one class."""
+        self.tensors = tuple(column[self.tensors[1] != label] for column in self.tensors)
+        del self._offered[label]
+
+    def _random_order(self, label: int, old: int, new: int) -> Tensor:
         """A random order of ``old`` held and ``new`` further examples of a class."""
         offered = max(old, int(self._offered[label])) if old else 0
         draws = torch.randperm(offered + new)

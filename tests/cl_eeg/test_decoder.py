@@ -119,7 +119,9 @@ UNSAVED = {
 @pytest.mark.parametrize("name", sorted(set(options("strategy")) - UNSAVED))
 def test_a_saved_decoder_answers_and_goes_on_learning_as_it_would_have(name, tmp_path):
     track = "raw" if name == "dt2w" else "encoded"
-    decoder = taught(Decoder(name, 128, track=track, settings=SHORT), ["yes", "no"], ["go"])
+    decoder = taught(
+        Decoder(name, 128, track=track, settings=SHORT, calibration_folds=0), ["yes", "no"], ["go"]
+    )
     decoder.save(tmp_path / "words")
     loaded = Decoder.load(tmp_path / "words")
     assert loaded.get_params() == decoder.get_params()
@@ -153,7 +155,7 @@ def test_a_file_that_is_no_decoder_is_refused(tmp_path):
     whole, arrays = path.read_bytes(), dict(np.load(path))
     text = arrays["about"].tobytes()
     edits = {
-        "needs a newer cl_eeg": text.replace(b'"format_version": 1', b'"format_version": 2'),
+        "needs a newer cl_eeg": text.replace(b'"format_version": 2', b'"format_version": 3'),
         "not a class that": text.replace(
             b'"cl_eeg.strategies.features.encoder", "Encoder"', b'"pathlib", "Path"'
         ),
