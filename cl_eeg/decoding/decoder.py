@@ -18,12 +18,9 @@ from sklearn.utils.validation import check_is_fitted
 from cl_eeg.console.quiet import quiet
 from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.options import listed
+from cl_eeg.scenarios.options import checked, listed
 from cl_eeg.scenarios.trials import Trials
-from cl_eeg.settings.compose import compose_values, dotted
-from cl_eeg.settings.registry import resolve_strategies
-from cl_eeg.settings.validation import check_bench
-from cl_eeg.settings.values import positive, whole
+from cl_eeg.settings.compose import dotted
 from cl_eeg.strategies.core.contract import can_adapt, has_hook, is_built_in
 from cl_eeg.strategies.core.errors import StrategyError
 
@@ -32,18 +29,12 @@ with quiet():
     from cl_eeg.decoding.confidence import with_answer_on_top
     from cl_eeg.decoding.fitted import Fitted
     from cl_eeg.decoding.montage import Montage, amplitudes
-    from cl_eeg.decoding.recipe import Recipe
-    from cl_eeg.worker.preflight import require_independence
+    from cl_eeg.decoding.recipe import make_recipe
     from cl_eeg.worker.unit import isolated
 
-_ROOM = 16
 _NONE_HELD_OUT = (
     "no trial has been held out yet. That takes calibration_folds and two trials of a class, or "
     "further labelled trials of known classes"
-)
-_SETTINGS = (
-    *("features", "backbone", "pretrained", "freeze", "memory", "align", "window", "threads"),
-    *("budget", "strategy", "preprocess", "callbacks", "scheduler"),
 )
 
 
@@ -127,7 +118,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         if known := self._labels.tolist() if hasattr(self, "_labels") else []:
             montage, trials = self._montage, self._montage.read(X)
         else:
-            positive("sfreq", sfreq := np.asarray(self.sfreq).item())
+            sfreq = checked("sfreq", np.asarray(self.sfreq).item(), float, above=0)
             montage, trials = Montage.of(X, sfreq)
         labels = _checked_labels(y, len(trials), known)
         present = np.unique(labels).tolist()
@@ -135,7 +126,10 @@ class Decoder(ClassifierMixin, BaseEstimator):
             [*(() if classes is None else np.asarray(classes).tolist()), *present]
         )
         new = [label for label in order if label in present and label not in known]
-        fitted = self._fitted if known else Fitted(self._recipe(trials, len(new)))
+        if known:
+            fitted = self._fitted
+        else:
+            fitted = Fitted(make_recipe(trials, len(new), **self.get_params(deep=False)))
         if len(new) > len(free := fitted.free_numbers):
             raise DataError(
                 f"{fitted.recipe.n_classes - len(free) + len(new)} classes are more than "
@@ -319,49 +313,6 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def _scores(self, trials: Trials) -> NDArray[np.float64]:
         with _running(self._fitted):
             return np.asarray(self._fitted.scores(trials)[:, np.argsort(self._labels)])
-
-    def _recipe(self, trials: Trials, first: int) -> Recipe:
-        base = {"strategies": [self.strategy], "track": self.track, "seeds": self.seed}
-        given = {
-            key: value.item() if isinstance(value, np.generic) else value
-            for key, value in dotted(self.settings or {}).items()
-        }
-        if bare := [key for key in given if key.partition(".")[0] not in _SETTINGS]:
-            (spec,) = resolve_strategies(compose_values(base))
-            for key in set(bare) & set(spec.settings):
-                given[f"strategy.{spec.name}.{key}"] = given.pop(key)
-        for key in given:
-            cuts = key.startswith(("preprocess.window", "preprocess.step", "preprocess.reject"))
-            if cuts or key.partition(".")[0] not in _SETTINGS:
-                raise SettingError(
-                    f"a Decoder, which answers every trial once, has no use for {key}"
-                )
-        run = compose_values(given | base)
-        check_bench(run)
-        signal, sfreq = trials.X, np.asarray(self.sfreq).item()
-        n_classes = np.asarray(self.n_classes or first + _ROOM).item()
-        if folds := np.asarray(self.calibration_folds).item():
-            whole("calibration_folds", folds, 2)
-        whole("n_classes", n_classes, 2)
-        if first < 2:
-            raise DataError("fit needs trials of two classes or more")
-        (spec,) = resolve_strategies(run)
-        spec.load()
-        if spec.brings_parts:
-            require_independence(spec.settings["features"], signal[:8], sfreq)
-        return Recipe(
-            target=spec.target,
-            settings=spec.settings,
-            parts=spec.parts,
-            weights={name: str(path) for name, path in spec.weights.items()},
-            preprocess=run["preprocess"],
-            sfreq=sfreq,
-            n_classes=n_classes,
-            seed=run["seeds"][0],
-            threads=run["threads"],
-            shape=list(signal.shape[1:]),
-            folds=folds,
-        )
 
 
 @contextmanager

@@ -2,13 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from cl_eeg.settings.compose import Settings
+import numpy as np
+
+from cl_eeg.errors import SettingError
+from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.options import checked
+from cl_eeg.scenarios.trials import Trials
+from cl_eeg.settings.compose import compose_values, dotted, refuse_unused
+from cl_eeg.settings.registry import resolve_strategies
+from cl_eeg.settings.schema import Overrides, Reach, StrategySettings, reach_of
 from cl_eeg.strategies.core.contract import Strategy
 from cl_eeg.user_code import plugins
 from cl_eeg.user_code.own_parts import load_parts
+from cl_eeg.worker.preflight import require_independence
+
+ROOM = 16  # classes beyond the first, unless `n_classes` is given
+_CHANGE_THE_TRIALS = ("preprocess.window", "preprocess.step", "preprocess.reject")
 
 
 @dataclass
@@ -16,10 +30,10 @@ class Recipe:
     """All that was settled before the first trial. It holds only JSON values, but for a class."""
 
     target: str | type
-    settings: Settings
+    settings: StrategySettings
     parts: list[tuple[str, str]]
     weights: dict[str, str]
-    preprocess: Settings
+    preprocess: Overrides
     sfreq: float
     n_classes: int
     seed: int
@@ -33,3 +47,54 @@ class Recipe:
             self.parts, {name: Path(path) for name, path in self.weights.items()}, Path.cwd()
         )
         return plugins.load_class(self.target, Path.cwd())
+
+
+def make_recipe(
+    trials: Trials,
+    first: int,
+    *,
+    strategy: str | type,
+    sfreq: float,
+    track: str,
+    n_classes: int | None,
+    seed: int,
+    settings: Mapping[str, Any] | None,
+    calibration_folds: int,
+) -> Recipe:
+    """Check a ``Decoder``'s arguments, for these trials of its ``first`` classes."""
+    base = {"strategies": [strategy], "track": track, "seeds": _plain(seed)}
+    given = {key: _plain(value) for key, value in dotted(settings or {}).items()}
+    if bare := {key for key in given if Reach.DECODER not in reach_of(key)}:
+        (spec,) = resolve_strategies(compose_values(base))
+        for key in bare & set(spec.settings):
+            given[f"strategy.{spec.name}.{key}"] = given.pop(key)
+    refuse_unused(given, Reach.DECODER)
+    for key in given:
+        if key.startswith(_CHANGE_THE_TRIALS) or key in base:
+            raise SettingError(f"a Decoder has no use for {key} in settings; leave it out")
+    run = compose_values(given | base)
+    if first < 2:
+        raise DataError("fit needs trials of two classes or more")
+    (spec,) = resolve_strategies(run)
+    spec.load()
+    if spec.brings_parts:
+        require_independence(spec.settings["features"], trials.X[:8], trials.sfreq)
+    folds = _plain(calibration_folds)
+    return Recipe(
+        target=spec.target,
+        settings=spec.settings,
+        parts=spec.parts,
+        weights={name: str(path) for name, path in spec.weights.items()},
+        preprocess=run.preprocess.as_json(),
+        sfreq=_plain(sfreq),
+        n_classes=checked("n_classes", _plain(n_classes) or first + ROOM, int, least=2),
+        seed=run.seeds[0],
+        threads=run.threads,
+        shape=list(trials.X.shape[1:]),
+        folds=checked("calibration_folds", folds, int, least=0 if folds == 0 else 2),
+    )
+
+
+def _plain(value: Any) -> Any:
+    """A grid search hands over NumPy's numbers."""
+    return value.item() if isinstance(value, np.generic) else value
