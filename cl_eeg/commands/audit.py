@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import shutil
 import textwrap
-from pathlib import Path
 
 from cl_eeg.leaderboard.report import escape
 from cl_eeg.planning.selection import select_data
@@ -14,9 +13,8 @@ from cl_eeg.settings.compose import compose
 def run(arguments: list[str]) -> int:
     """Print the verdict and its evidence. Any verdict is a result, so the exit status is 0."""
     settings = compose(arguments)
-    out = Path(settings["out"]).expanduser()
     data = select_data(settings)
-    audit = data.audit(out)
+    audit = data.audit(settings.out)
     width = min(100, shutil.get_terminal_size().columns)
     caveat = data.dataset.modality.caveat
     title = escape.plain(data.dataset.label) + f" ({caveat})" * bool(caveat)
@@ -27,5 +25,5 @@ def run(arguments: list[str]) -> int:
         print(textwrap.indent(textwrap.fill(check["evidence"], width - 9), " " * 9))
     for note in dict.fromkeys(note for one in data.subjects for note in one.index.notes):
         print(textwrap.fill("Note: " * (note.kind != "warning") + escape.plain(note), width))
-    print(f"\nSaved as {out / 'audit.json'}")
+    print(f"\nSaved as {settings.out / 'audit.json'}")
     return 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +22,11 @@ _DPI = 220  # shown at half size, so that it is sharp on a dense screen
 
 
 def write_page(
-    path: Path, dataset: Dataset, prepared: Sequence[Prepared], preprocess: Mapping[str, Any]
+    path: Path, dataset: Dataset, prepared: Sequence[Prepared], preprocess: Preprocess
 ) -> None:
     """Draw the trials as strategies get them. One subject's signal is in memory at a time."""
     defaults = Preprocess(demean=not dataset.precomputed).as_json()
-    steps = [f"preprocess.{k}={v}" for k, v in preprocess.items() if v != defaults[k]]
+    steps = [f"preprocess.{k}={v}" for k, v in preprocess.as_json().items() if v != defaults[k]]
     page = html_page(
         "inspection.html",
         title=dataset.label + " (simulated)" * (dataset.simulated and dataset.label != "simulated"),

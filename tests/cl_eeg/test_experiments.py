@@ -6,6 +6,7 @@ import socket
 import mne
 import numpy as np
 import pytest
+from scipy.stats import ttest_1samp
 
 from cl_eeg.cli import main
 from cl_eeg.experiments.definition import load_experiment
@@ -71,9 +72,9 @@ def test_every_experiment_runs_on_its_datasets_layout(name, paths, tmp_path, cap
     monkeypatch.setattr("cl_eeg.commands.bench.describe_cost", lambda *_: "")  # tested below
     monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_: None)
     full = parts(f"experiment={name}", "dataset.path=anywhere")
-    assert {settings["budget"]["name"] for settings in full} == {"paper"}
-    shots = ["scenario.shots=[1,2]"] * (full[0]["scenario"]["name"] == "few_shot")
-    path = f"dataset.path={paths[full[0]['dataset']['name']]}"
+    assert {settings.budget.name for settings in full} == {"paper"}
+    shots = ["scenario.shots=[1,2]"] * (full[0].scenario.name == "few_shot")
+    path = f"dataset.path={paths[full[0].dataset.name]}"
     status = main(["bench", f"experiment={name}", path, *SHORT, *shots, f"out={tmp_path}"])
     output, errors = capsys.readouterr()
     assert (status, errors) == (0, "")
@@ -121,8 +122,8 @@ def test_a_dry_run_costs_all_runs_and_writes_nothing(tmp_path, capsys):
 def test_overrides_win_and_reach_only_the_runs_that_have_them():
     overrides = "seeds=7", "scenario.shots=[2]", "strategy.tl1.patience=3"
     forest, _, transfer = parts("experiment=tamm_table1", *overrides)
-    assert (forest["seeds"], forest["folds"], forest["strategy"]) == ([7], 10, {})
-    assert (transfer["scenario"]["shots"], transfer["strategy"]) == ([2], {"tl1.patience": 3})
+    assert (forest.seeds, forest.folds, forest.strategy) == ([7], 10, {})
+    assert (transfer.scenario.shots, transfer.strategy) == ([2], {"tl1.patience": 3})
 
 
 @pytest.mark.parametrize("name", [name for name in options("experiment") if "twin" in name])
@@ -135,6 +136,30 @@ def test_the_twins_tables_show_the_literal_reading_beside_ours(name):
     assert starts["copy"] == starts["fresh"]
 
 
+def test_the_published_features_stand_in_unless_other_data_is_named(paths, real_data):
+    def data(*overrides):
+        settings = parts("experiment=twin_table3_torres", *overrides)[0]
+        return settings.dataset.name, settings.preprocess.resample, settings.scenario.shots[-1]
+
+    public = ("torres2016", None, 23)
+    assert data() == data("dataset=torres2016") == public
+    assert data(f"dataset.path={real_data / 'torres2016'}") == public
+    assert data(f"dataset.path={paths['files']}") == ("files", 128, 25)
+    assert data(f"dataset.path={paths['files']}", "dataset.precomputed=true") == ("files", None, 25)
+
+
+def test_a_thesis_table_runs_on_the_real_features(real_data, tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("CL_EEG_DATA", str(real_data))
+    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_: None)
+    fewer = "subjects=[1,5,25]", "seeds=0"
+    assert main(["bench", "experiment=thesis_table_a2", *fewer, f"out={tmp_path}"]) == 0
+    scores = [100 * record["metrics"]["accuracy"] for record in records(tmp_path).values()]
+    low, high = np.clip(ttest_1samp(scores, 0).confidence_interval(), 0, 100)
+    ours = [f"{np.mean(scores):.2f}", f"{low:.1f} to {high:.1f}"]
+    assert table(capsys.readouterr().out)[0] == ["bof", "accuracy", *ours, "58.74"]
+    assert np.mean(scores) > 45  # read as a signal, and demeaned, they score 25
+
+
 def test_only_a_departure_from_the_protocol_counts_as_a_change():
     overrides = "experiment=lee_table4_bcic", "jobs=4", "dataset.path=x", "folds=5", "seeds=3"
     assert load_experiment(parse(overrides)).changes == {"seeds": 3}
@@ -144,7 +169,7 @@ def test_only_a_departure_from_the_protocol_counts_as_a_change():
     ("arguments", "message"),
     [
         (["experiment=tamm_table"], "Did you mean tamm_table1?"),
-        (["experiment=thesis_table_a1"], "set dataset.path"),
+        (["experiment=thesis_figure4_7"], "set dataset.path"),
         (["experiment=tamm_table1", "scenario.shot=1"], "unknown setting 'scenario.shot'"),
         (["experiment=tamm_table1", "strategy.tl4.lr=1"], "tl4"),
         (["experiment=tamm_table1", "dataset=nothing"], "unknown dataset"),

@@ -20,6 +20,7 @@ from cl_eeg.scenarios.datasets.published.base import checksums
 from cl_eeg.scenarios.downloads.archives import read_members
 from cl_eeg.scenarios.preparation.preprocess import Preprocess
 from tests.scenarios.data.planting import halve, read, refused, same
+from tests.support import records
 
 pytestmark = pytest.mark.slow
 
@@ -221,3 +222,15 @@ def test_myodisco_comes_in_one_archive_and_passes_the_audit(real_data, server, t
     audit = cl_eeg.audit(dataset="myodisco", subjects=[4, 7], out=tmp_path)
     decodable = audit["checks"][-1]["values"]["accuracy"]
     assert (audit["verdict"], decodable > 0.8, server.asked) == ("passed", True, ["archive"])
+
+
+def test_myodisco_runs_in_every_kind_of_scenario(real_data, tmp_path, monkeypatch):
+    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_: None)
+    classes = ["extension", "flexion", "hand_close", "z_rest"]
+    data = {"name": "myodisco", "path": real_data / "myodisco", "classes": classes}
+    for scenario in ("groups", "new_word_later", "new_session", "subject_stream"):
+        subjects = [1, 2] if scenario == "subject_stream" else [1]
+        settings = {"scenario": scenario, "subjects": subjects, "strategies": ["riemann"]}
+        assert cl_eeg.bench(dataset=data, out=tmp_path, **settings)["accuracy"].min() > 0.7
+    labels = {(record["modality"], record["paradigm"]) for record in records(tmp_path).values()}
+    assert labels == {("EMG", "gesture")}
