@@ -16,9 +16,11 @@ from cl_eeg.scenarios.experiences.over_time import part_by_part
 from cl_eeg.scenarios.experiences.splits import Split, make_splits
 from cl_eeg.scenarios.experiences.streams import Stream
 from cl_eeg.scenarios.trials import Trials
-from cl_eeg.settings.compose import compose_values, parse
+from cl_eeg.settings.compose import compose_values, declared_for, parse
+from cl_eeg.settings.reach import refuse_unused
 from cl_eeg.settings.registry import Spec, resolve_strategies
 from cl_eeg.settings.returning import needs_new_classes
+from cl_eeg.settings.schema import Reach
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.core.serialised import serialised_bytes
@@ -52,7 +54,10 @@ def check_strategy(strategy: type | str, *overrides: str) -> None:
         strategy: a class, or anything that the ``strategies`` setting takes.
         overrides: further settings, such as ``"features=raw"``.
     """
-    settings = compose_values(_SMALL | parse(overrides) | {"strategies": [strategy]})
+    given = parse(overrides)
+    refuse_unused(given, Reach.CHECK_STRATEGY)
+    small = {key: _SMALL[key] for key in _SMALL if key in declared_for(given)}
+    settings = compose_values(small | given | {"strategies": [strategy]})
     (spec,) = resolve_strategies(settings)
     target, source = select_data(settings).subjects[:2]
     trials = target.load()

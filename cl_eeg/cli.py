@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import sys
 import textwrap
@@ -9,6 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from cl_eeg import __version__
+from cl_eeg.console.progress import progress_bar
 from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.scenarios.errors import DataError
@@ -27,6 +29,8 @@ COMMANDS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command. The exit status is 0, 1 if a cell or check failed, or 2 for bad input."""
+    if arguments is None:  # the process is ours: spare the collector all that imports make
+        gc.freeze()
     command, *rest = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # labels may be in a script that the terminal lacks
@@ -41,7 +45,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         elif {"-h", "--help"} & set(rest):
             print(_help(command, rest))
         else:
-            status: int = import_module(f"cl_eeg.commands.{command}").run(rest)
+            with progress_bar("Starting"):
+                module = import_module(f"cl_eeg.commands.{command}")
+            status: int = module.run(rest)
             return status
     except (SettingError, DataError, StrategyError, ResultsError) as error:
         print("error:", " ".join(str(error).splitlines()), file=sys.stderr)
@@ -62,7 +68,9 @@ def _overview() -> str:
     lines = ["usage: python -m cl_eeg COMMAND [key=value ...]", ""]
     lines += [f"  {name:<12} {purpose}" for name, purpose in COMMANDS.items()]
     lines += ["", "COMMAND --help lists its settings. For example:", ""]
-    lines += ["  python -m cl_eeg bench scenario=one_by_one 'strategies=[naive,icarl,riemann]'"]
+    lines += [
+        "  python -m cl_eeg bench track=encoded-v2 scenario=one_by_one 'strategies=[naive,icarl]'"
+    ]
     return "\n".join(lines)
 
 
@@ -80,7 +88,9 @@ def _help(command: str, overrides: list[str]) -> str:
     if (user := Reach.__members__.get(command.upper())) is None:
         module = import_module(f"cl_eeg.commands.{command}")
         return "\n".join([*lines, as_columns(class_rows(module.SETTINGS))])
-    lines += [as_columns(run_rows(user, parse([word for word in overrides if "=" in word]))), ""]
+    rows = run_rows(user, parse([word for word in overrides if "=" in word]))
+    rows = (row._replace(default="auto") if row.key == "jobs" else row for row in rows)
+    lines += [as_columns(rows), ""]
     if user is not Reach.STRATEGIES:
         lines += ["To list the settings of another dataset, name it: --help dataset=files"]
     if user in Reach.BENCH | Reach.SEARCH | Reach.STRATEGIES:

@@ -11,20 +11,22 @@ from cl_eeg.executors.estimate import describe_cost
 from cl_eeg.executors.pipeline import Run, run_plans
 from cl_eeg.experiments.comparison import compare
 from cl_eeg.experiments.definition import Experiment, load_experiment
-from cl_eeg.leaderboard.report.sweeps import Point, store_sweep
 from cl_eeg.leaderboard.report.terminal import print_ranking
-from cl_eeg.planning.plan import Plan, make_plan
+from cl_eeg.planning.plan import Plan
 from cl_eeg.planning.protocols import plan_for, settings_for
-from cl_eeg.planning.sweep import combinations, merge, swept_values
+from cl_eeg.planning.sweep import combinations, plan_sweep, split_sweep
 from cl_eeg.settings.arguments import as_yaml, read_arguments
-from cl_eeg.settings.compose import compose_values, parse
+from cl_eeg.settings.compose import parse
+
+#: Where the command line's defaults differ from those of the Python API.
+DEFAULTS = {"jobs": "auto"}
 
 
 def run(arguments: list[str]) -> int:
     """Exit with 1 if any cell failed."""
     given = read_arguments(arguments)
-    values = given.from_file | parse(given.overrides)
-    points = combinations(swept_values(given.overrides) if given.multirun else {})
+    single, swept = split_sweep(given.overrides) if given.multirun else (given.overrides, {})
+    values, points = DEFAULTS | given.from_file | parse(single), combinations(swept)
     if values.get("experiment") is not None:
         if len(points) > 1 or given.show or values.get("protocol") or values.get("debug"):
             raise SettingError(
@@ -36,32 +38,30 @@ def run(arguments: list[str]) -> int:
         return 0
     if values.get("debug") is True:
         return debug(lambda: plan_for(values | points[0]))
-    plans = [plan_for(values | point) for point in points]
-    for note in dict.fromkeys(note for plan in plans for note in plan.notes):
+    sweep = plan_sweep(values, points)
+    for note in sweep.notes:
         print("Note:", note, flush=True)
-    if plans[0].settings["dry_run"]:
-        _announce(merge(plans))
+    first = sweep.plans[0]
+    if first.settings.dry_run:
+        _announce(sweep.merged())
         return 0
-    if len(points) > 1:
-        files = [[cell.path(plan.out).name for cell in plan.cells] for plan in plans]
-        pairs = zip(points, files, strict=True)
-        store_sweep(plans[0].out, [Point(values=point, records=own) for point, own in pairs])
-    result = run_plans(*merge(plans))
+    sweep.store()
+    result = run_plans(*sweep.merged())
     if result.results:
         print_ranking(result.results)
     status = _conclude([result])
-    if plans[0].protocol and not status:
-        _show_submission(plans[0])
+    if first.settings.protocol and not status:
+        _show_submission(first)
     return status
 
 
 def _run_experiment(experiment: Experiment) -> int:
-    plans = [make_plan(compose_values(part.values)) for part in experiment.parts]
+    plans = [plan_for(part.values) for part in experiment.parts]
     for note in dict.fromkeys(note for plan in plans for note in plan.notes):
         if note.partition(" ")[0] in experiment.changes:
             print("Note:", note)
     _announce(plans)
-    if plans[0].settings["dry_run"]:
+    if plans[0].settings.dry_run:
         return 0
     runs = [run_plans(plan) for plan in plans]
     print("", *compare(experiment, [one.results for one in runs]), sep="\n")
@@ -73,11 +73,11 @@ def _announce(plans: list[Plan]) -> None:
     settings = plans[0].settings
     cells = [cell for plan in plans for cell in plan.cells]
     units = [unit for plan in plans for unit in plan.pending()]
-    if settings["dry_run"]:
+    if settings.dry_run:
         waiting = {cell.name for unit in units for cell in unit.cells}
         for cell in cells:
             print("to run  " if cell.name in waiting else "finished", cell.name)
-    print(describe_cost(units, len(cells), settings["jobs"]), flush=True)
+    print(describe_cost(units, len(cells), settings.jobs), flush=True)
 
 
 def _conclude(runs: list[Run]) -> int:
@@ -93,8 +93,12 @@ def _conclude(runs: list[Run]) -> int:
 
 
 def _show_submission(plan: Plan) -> None:
-    board, names = plan.settings["board"], dict.fromkeys(cell.spec.name for cell in plan.cells)
-    settings = [f"out={plan.out}", f"protocol={plan.protocol}", f"strategies=[{','.join(names)}]"]
+    board, names = plan.settings.board, dict.fromkeys(cell.spec.name for cell in plan.cells)
+    settings = [
+        f"out={plan.out}",
+        f"protocol={plan.settings.protocol}",
+        f"strategies=[{','.join(names)}]",
+    ]
     print("To submit it, run this" + (":" if board else " in a clone of cl_eeg:"))
     print(
         "python -m cl_eeg leaderboard add",

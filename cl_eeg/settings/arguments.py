@@ -11,8 +11,8 @@ import yaml
 from omegaconf import OmegaConf
 
 from cl_eeg.errors import SettingError
-from cl_eeg.settings.compose import GROUPS, Settings, default_values, dotted
-from cl_eeg.settings.schema import RunSettings
+from cl_eeg.settings.compose import GROUPS, default_values, dotted
+from cl_eeg.settings.schema import Overrides, RunSettings
 from cl_eeg.settings.typed_text import Unread, by_hydra
 
 _WITH_VALUE = {
@@ -27,7 +27,7 @@ class Arguments:
     """A command line, taken apart. ``from_file`` lies under the ``overrides``."""
 
     overrides: list[str] = field(default_factory=list)
-    from_file: Settings = field(default_factory=dict)
+    from_file: Overrides = field(default_factory=dict)
     multirun: bool = False
     show: bool = False
 
@@ -76,7 +76,7 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def _read(path: Path) -> Settings:
+def _read(path: Path) -> Overrides:
     """A file's settings, less those at their defaults: these must not override a later track."""
     try:
         with path.open("rb") as file:
@@ -89,7 +89,8 @@ def _read(path: Path) -> Settings:
     values = dotted({str(k): v for part in (*choices, content) for k, v in part.items()})
     groups = {key: values[key] for key in (*GROUPS, "track") if key in values}
     try:
-        defaults = default_values(groups) | {"out": "results"}
+        defaults = {key: _plain(value) for key, value in default_values(groups).items()}
+        del defaults["jobs"]  # the command line has another default
     except SettingError as error:
         raise SettingError(f"{path}: {error}") from error
     return groups | {k: v for k, v in values.items() if k not in defaults or v != defaults[k]}

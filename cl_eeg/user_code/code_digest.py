@@ -39,19 +39,19 @@ def code_digest(modules: Iterable[str], more: str = "") -> str:
 
 
 def home(name: str) -> str:
-    """The module behind a name that ``cl_eeg.strategies`` exports; any other name as it is."""
+    """The module behind an exported name, such as ``cl_eeg.Memory``; any other name as it is."""
     return _homes().get(name, name)
 
 
 @lru_cache(maxsize=1)
 def _homes() -> dict[str, str]:
-    stub = (PACKAGE / "strategies" / "__init__.pyi").read_bytes()
-    parts = (name.rpartition(".") for name in imported_names(stub, "cl_eeg.strategies"))
-    return {
-        f"cl_eeg.strategies.{leaf}": module
-        for module, _, leaf in parts
-        if not locate(f"{module}.{leaf}")
-    }
+    homes = {}
+    for package, folder in (("cl_eeg", PACKAGE), ("cl_eeg.strategies", PACKAGE / "strategies")):
+        for name in imported_names((folder / "__init__.pyi").read_bytes(), package):
+            module, _, leaf = name.rpartition(".")
+            if name.startswith("cl_eeg.strategies.") and not locate(name):
+                homes[f"{package}.{leaf}"] = module
+    return homes
 
 
 @lru_cache(maxsize=2048)

@@ -11,8 +11,7 @@ from cl_eeg.cli import main
 from cl_eeg.common import PACKAGE
 from cl_eeg.leaderboard.board.paths import protocol_names
 from cl_eeg.planning.protocols import plan_for, settings_for
-from cl_eeg.planning.sweep import swept_values
-from cl_eeg.worker.search import coordinate_search
+from cl_eeg.planning.sweep import combinations, split_sweep
 from tests.support import ROOT, TINY, records, save_npz
 
 MINE = """
@@ -116,7 +115,9 @@ def test_what_a_comma_sweeps():
         "preprocess.channels": [["x", "y"], ["z"]],
         "folds": [2, 3],
     }
-    assert swept_values(given) == expected
+    single, swept = split_sweep(given)
+    assert single == ["seeds=0,1", "b=[1,2]", "c='x,y'"]
+    assert combinations(swept) == combinations(expected)
 
 
 def test_printed_settings_are_a_file_that_gives_them_again(capsys, tmp_path):
@@ -145,14 +146,6 @@ def test_a_bad_file_of_settings_is_named(text, cause, capsys, tmp_path):
     assert main(["bench", "--config-name", "bad.yaml"]) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert "bad.yaml" in line and cause in line
-
-
-def test_the_search_takes_each_setting_in_turn_and_the_rate_last():
-    def score(settings):
-        return -abs(settings["a"] - 3) - abs(settings["lr"] - 2)
-
-    tries = coordinate_search({"lr": 1, "a": 1, "b": 0}, {"lr": [1, 2], "a": [1, 2, 3]}, score)
-    assert [(own["a"], own["lr"]) for own, _ in tries] == [(1, 1), (2, 1), (3, 1), (3, 2)]
 
 
 def test_the_search_reads_no_test_trial_and_stores_its_best(capsys, tmp_path):
