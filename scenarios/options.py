@@ -42,6 +42,7 @@ class Setting:
         kind: its annotation: ``bool``, ``int``, ``float``, ``str``, ``Path``, ``None``, a
             ``Literal``, a list, a dictionary, a class, or a union of these.
         least, above, most, below, choices: limits on the value, or on each item of a list.
+        aliases: for a value that other libraries take, what to suggest in its place.
         reach: for a run-wide setting, whom it reaches.
     """
 
@@ -53,6 +54,7 @@ class Setting:
     most: float | None = None
     below: float | None = None
     choices: Collection[Any] | None = None
+    aliases: Mapping[str, str] = field(default_factory=dict)
     reach: Flag | None = None
 
     @property
@@ -100,7 +102,7 @@ class Setting:
         hint = ""
         if is_list:
             hint = "; to run each value in turn, add --multirun"
-        elif meant := nearest(value, self.names):
+        elif meant := self.aliases.get(str(value)) or nearest(value, self.names):
             hint = f". Did you mean {meant}?"
         raise SettingError(f"{key} must be {self._expected()}, not {value!r}{hint}")
 
@@ -137,7 +139,7 @@ class Setting:
         nouns = _NOUNS | {int: f"a whole number{span}", float: f"a number{span}", list: "a list"}
         fixed = (Literal, str, int, float) if self.choices else (Literal,)
         bases = [base for base in map(_base, self.kinds) if base not in fixed]
-        parts = [f"one of {listed(self.names)}"] if self.names else []
+        parts = ["one of " * (len(self.names) > 1) + listed(self.names)] if self.names else []
         return ", or ".join(parts + [nouns.get(base) or f"a {base.__name__}" for base in bases])
 
 

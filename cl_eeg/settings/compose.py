@@ -7,14 +7,19 @@ from dataclasses import MISSING
 from typing import Any, TypeVar
 
 from cl_eeg.common import flatten
-from cl_eeg.errors import SettingError, not_a_choice
+from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.datasets import dataset_class
 from cl_eeg.scenarios.experiences.definitions import scenario_class
 from cl_eeg.scenarios.options import Options, Setting, settings_of
 from cl_eeg.settings.bridge import legacy
 from cl_eeg.settings.config_files import CONFIGS, config_file, group_files, options
-from cl_eeg.settings.hints import not_an_override, unknown_setting
-from cl_eeg.settings.schema import Overrides, Reach, RunSettings, leaves_of, reach_of, section_class
+from cl_eeg.settings.hints import (
+    not_an_override,
+    strategy_is_a_section,
+    unknown_group,
+    unknown_setting,
+)
+from cl_eeg.settings.schema import Overrides, Reach, RunSettings, leaves_of, section_class
 from cl_eeg.settings.typed_text import Unread, by_hydra, plain_numbers, read_text
 from cl_eeg.settings.validation import check_run
 
@@ -107,14 +112,9 @@ def default_values(values: Mapping[str, Any]) -> Overrides:
 
 
 def refuse_unused(values: Mapping[str, Any], user: Reach) -> None:
-    """Refuse the settings that do not reach a command or function, rather than ignore them."""
-    for key in values:
-        if (reach := reach_of(key)) and user not in reach:
-            raise SettingError(f"{str(user.name).lower()} has no use for {key}; leave it out")
+    from cl_eeg.settings import reach
 
-
-def on_track(settings: Any, name: str) -> Any:
-    return compose_values({"track": name, "budget": settings["budget"]["name"]})
+    reach.refuse_unused(values, user)
 
 
 def _split(overrides: Sequence[str]) -> Overrides:
@@ -144,7 +144,7 @@ def _chosen(values: Mapping[str, Any]) -> dict[str, str]:
         name = values[group]
         names[group] = read_text(group, name, Setting(str)) if isinstance(name, Unread) else name
         if names[group] not in options(group):
-            raise not_a_choice(group, name, options(group))
+            raise unknown_group(group, name)
     return names
 
 
@@ -176,8 +176,7 @@ def _known(values: Mapping[str, Any], declared: Mapping[str, Setting]) -> Overri
         if key in declared:
             read = read_text(key, value, declared[key]) if isinstance(value, Unread) else value
             if key == "strategy" and isinstance(read, str | list | type):
-                names = str(value).strip("[]")
-                raise SettingError(f"strategy is a section; did you mean strategies=[{names}]?")
+                raise strategy_is_a_section(value)
             both = isinstance(read, Mapping) and key in known
             known[key] = known[key] | dict(read) if both else read
         elif inner:
@@ -192,7 +191,7 @@ def _known(values: Mapping[str, Any], declared: Mapping[str, Setting]) -> Overri
                 raise SettingError(f"give either {holder} or {key}")
             known[holder] = {**held, key.removeprefix(f"{holder}."): read}
         else:
-            raise unknown_setting(key, value, declared)
+            raise unknown_setting(key, declared)
     return known
 
 

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.scenarios.options import Setting
-from cl_eeg.settings.compose import Settings, config_file, options
-from cl_eeg.settings.hints import unknown_strategy_setting
+from cl_eeg.settings.config_files import config_file, options
+from cl_eeg.settings.hints import unknown_strategy, unknown_strategy_setting
+from cl_eeg.settings.schema import Overrides, RunSettings, StrategySettings
 from cl_eeg.settings.strategy_defaults import (
+    Config,
     built_in_config,
     default_settings,
     settings_in,
@@ -20,13 +22,14 @@ from cl_eeg.settings.strategy_defaults import (
     user_config,
 )
 from cl_eeg.settings.typed_text import Unread, by_hydra, read_text
-from cl_eeg.settings.validation import check_pairing, check_range
+from cl_eeg.settings.validation import check_memory, check_pairing, check_range
 from cl_eeg.strategies.backbones import BACKBONES, backbone
 from cl_eeg.strategies.core.contract import Strategy, is_built_in
 from cl_eeg.strategies.core.parts import is_own
 from cl_eeg.strategies.features import feature
 from cl_eeg.user_code import plugins
 from cl_eeg.user_code.code_digest import code_digest, home, locate
+from cl_eeg.user_code.hooks import check_hooks
 from cl_eeg.user_code.own_parts import (
     load_parts,
     named_in,
@@ -56,13 +59,13 @@ class Spec:
 
     name: str
     target: str | type
-    settings: Settings
+    settings: StrategySettings
     given: list[str]
     search: dict[str, list[Any]]
     code: str
     folder: Path
     objective: str
-    before_search: Settings
+    before_search: StrategySettings
     sources: dict[str, str]
     ignores: list[str]
     code_files: frozenset[Path]
@@ -81,86 +84,124 @@ class Spec:
         return plugins.load_class(self.target, self.folder)
 
 
-def resolve_strategies(settings: Settings) -> list[Spec]:
-    """The strategies that these settings ask for, each checked."""
-    overrides: dict[str, Settings] = {}
+class _Definition(NamedTuple):
+    """What an entry of ``strategies`` stands for, before the user's settings apply.
+
+    Attributes:
+        modules: ours that it runs.
+        users_class, users_code: the class and its files, if the user wrote it.
+    """
+
+    name: str
+    target: str | type
+    config: Config
+    modules: list[str]
+    users_class: type | None = None
+    users_code: tuple[UserCode, ...] = ()
+
+
+def resolve_strategies(settings: RunSettings) -> list[Spec]:
+    """The strategies that these settings ask for, in their order, each checked."""
+    overrides: dict[str, Overrides] = {}
     for key, value in flatten(settings.strategy, empty=True).items():
         name, _, setting = key.partition(".")
-        overrides.setdefault(name, {})[setting] = value
+        if not setting and value != {}:
+            raise SettingError(f"strategy.{name} names no strategy; write strategy.NAME.{name}")
+        overrides.setdefault(name, {}).update({setting: value} if setting else {})
+    resolved = {}
+    # Ours come first, so that a mistake in them is found before a user's file imports torch.
+    for entry in sorted(dict.fromkeys(settings.strategies), key=lambda one: not _is_name(one)):
+        definition = _define(entry, settings)
+        resolved[entry] = _resolve(definition, settings, overrides.get(definition.name, {}))
     specs: dict[str, Spec] = {}
-    for entry in dict.fromkeys(settings["strategies"]):
-        spec = _resolve(entry, settings, overrides)
+    for spec in map(resolved.__getitem__, settings.strategies):
         if specs.setdefault(spec.name, spec) is not spec:
             raise SettingError(f"two of strategies are named {spec.name}; rename one class")
     for name in overrides.keys() - specs.keys():
+        if name in options("strategy"):
+            raise SettingError(f"strategy.{name} has no effect: add {name} to strategies")
         raise not_a_choice("strategy of this run, in strategy.NAME.SETTING,", name, specs)
     return list(specs.values())
 
 
-def _resolve(entry: str | type, run: Settings, overrides: dict[str, Settings]) -> Spec:
-    theirs: list[UserCode] = []
-    if isinstance(entry, str) and ":" not in entry:
-        if entry not in options("strategy"):
-            raise not_a_choice("strategy", entry, [*options("strategy"), "FILE.py:Class"])
-        name, config = entry, built_in_config(entry, run["track"], run)
-        target: str | type = config["target"]
-        modules = [config["target"].partition(":")[0]]
+def _is_name(entry: str | type) -> bool:
+    return isinstance(entry, str) and ":" not in entry
+
+
+def _define(entry: str | type, run: RunSettings) -> _Definition:
+    if _is_name(entry):
+        if (name := str(entry)) not in options("strategy"):
+            raise unknown_strategy(name)
+        config = built_in_config(name, run.track, run)
     elif adapted := _adapted(entry):
         name, wrapped = adapted
-        config = built_in_config("avalanche", run["track"])
+        config = built_in_config("avalanche", run.track)
         config["settings"] = config["settings"] | wrapped
-        target, modules = config["target"], [config["target"].partition(":")[0]]
     else:
         plugins.load_class(entry, Path.cwd())  # refuses what is no strategy
-        cls, files = plugins.load_traced(entry, Path.cwd(), "strategies")
-        name, config, target = cls.__name__, user_config(cls, run["track"], run), entry
+        cls, code = plugins.load_traced(entry, Path.cwd(), "strategies")
+        check_hooks(plugins.users_classes(cls), code.names, code.sources.values())
         modules = [base.__module__ for base in cls.__mro__ if is_built_in(base)]
-        theirs.append(files)
+        config = user_config(cls, run.track, run)
+        return _Definition(cls.__name__, entry, config, modules, cls, (code,))
+    return _Definition(name, config["target"], config, [config["target"].partition(":")[0]])
+
+
+def _resolve(definition: _Definition, run: RunSettings, given: Overrides) -> Spec:
+    name, config = definition.name, definition.config
     resolved, defaults = settings_in(config, run), default_settings(config, run)
-    given = overrides.get(name, {})
+    unchecked, prefix = config.get("unchecked", set()), f"strategy.{name}."
     for setting, value in given.items():
-        _override(resolved, f"strategy.{name}.", setting, value)
-        if setting in resolved and setting not in config.get("unchecked", ()):
-            check_range(f"strategy.{name}.{setting}", resolved[setting], defaults[setting])
+        if setting.partition(".")[0] not in resolved:
+            raise unknown_strategy_setting(prefix + setting, resolved, definition.users_class)
+        _override(resolved, prefix, setting, value)
+        if setting in resolved and setting not in unchecked:
+            check_range(prefix + setting, resolved[setting], defaults[setting])
     check_pairing(name, resolved, config)
+    sources = {
+        key: value[2:-1]
+        for key, value in unresolved(config, run).items()
+        if isinstance(value, str) and value.startswith("${") and key not in given
+    }
+    if unresolved(config, run).get("memory") == "${memory}":
+        check_memory(sources.get("memory", f"{prefix}memory"), resolved["memory"])
     added = _added(run, config, "backbone" in given)
     resolved |= added
-    ours = config["settings"].keys() - config.get("unchecked", set())
-    parts = sorted(named_in(resolved, {*ours, "features", *added}))
-    theirs += [trace_part(*part) for part in parts]
-    modules.append(feature(resolved["features"]).function.partition(":")[0])
-    if resolved.get("backbone"):
-        modules.append(backbone(resolved["backbone"]).builder.partition(":")[0])
+    parts = sorted(named_in(resolved, {*config["settings"].keys() - unchecked, "features", *added}))
+    users_code = [*definition.users_code, *(trace_part(*part) for part in parts)]
     source = added.get("pretrained", {}).get("source")
-    modules += filter(locate, (home(name) for code in theirs for name in code.ours))
     return Spec(
         name=name,
-        target=target,
+        target=definition.target,
         settings=resolved,
         given=sorted(key for key, value in resolved.items() if value != defaults.get(key)),
         search={key: values for key, values in config["search"].items() if key not in given},
-        code=code_digest(modules, "".join(code.digest for code in theirs)),
+        code=_digest(definition.modules, resolved, users_code),
         folder=Path.cwd(),
-        objective=config_file(f"track/{run['track']}")["objective"],
+        objective=config_file(f"track/{run.track}")["objective"],
         before_search={
             key: value
             for key, value in settings_in(config | {"searched": {}}, run).items()
             if key in config.get("searched", {}) and key not in given
         },
-        sources={key: key for key in added}
-        | {
-            key: value[2:-1]
-            for key, value in unresolved(config, run).items()
-            if isinstance(value, str) and value.startswith("${") and key not in given
-        },
+        sources={key: key for key in added} | sources,
         parts=parts,
         weights={source: weights_file(source)} if source else {},
         ignores=config.get("ignores", []),
-        code_files=frozenset(path for code in theirs for path in code.sources),
+        code_files=frozenset(path for code in users_code for path in code.sources),
     )
 
 
-def _adapted(entry: str | type) -> tuple[str, Settings] | None:
+def _digest(modules: list[str], settings: StrategySettings, users_code: list[UserCode]) -> str:
+    """A digest of all code that a strategy runs: its modules, features, backbone and the user's."""
+    modules = [*modules, feature(settings["features"]).function.partition(":")[0]]
+    if settings.get("backbone"):
+        modules.append(backbone(settings["backbone"]).builder.partition(":")[0])
+    modules += filter(locate, (home(name) for code in users_code for name in code.ours))
+    return code_digest(modules, "".join(code.digest for code in users_code))
+
+
+def _adapted(entry: str | type) -> tuple[str, StrategySettings] | None:
     """For a user's Avalanche strategy or plugin: its name, and how the adapter is told of it."""
     found = plugins.load(entry, Path.cwd(), "strategies") if isinstance(entry, str) else entry
     bases = [
@@ -173,28 +214,29 @@ def _adapted(entry: str | type) -> tuple[str, Settings] | None:
     return None
 
 
-def _added(run: Settings, config: Settings, own_backbone: bool) -> Settings:
+def _added(run: RunSettings, config: Config, backbone_given: bool) -> StrategySettings:
     """The run's callbacks, scheduler and weights, as far as they are for this strategy."""
-    pretrained, own = pretrained_setting(run), config["settings"]
-    added = run_wide(run) if "optimizer" in own and "class_name" not in own else {}
-    if pretrained and shares_network(config) and not own_backbone:
+    values, declared = run.values(), config["settings"]
+    pretrained = pretrained_setting(values)
+    added = run_wide(values) if "optimizer" in declared and "class_name" not in declared else {}
+    if pretrained and shares_network(config) and not backbone_given:
         added["pretrained"] = pretrained
-    return {key: value for key, value in added.items() if key not in own}
+    return {key: value for key, value in added.items() if key not in declared}
 
 
-def _override(settings: Settings, prefix: str, name: str, value: Any) -> None:
+def _override(settings: StrategySettings, prefix: str, name: str, value: Any) -> None:
     """Set one of a strategy's settings. Its default says which type it takes."""
     key, (head, _, inner) = prefix + name, name.partition(".")
-    if head not in settings or (inner and not isinstance(settings[head], dict)):
-        raise unknown_strategy_setting(key, settings)
+    if inner and not isinstance(settings[head], dict):
+        raise SettingError(f"{prefix}{head} has no settings of its own, such as {inner}")
     default = settings[head].get(inner) if inner else settings[head]
     if isinstance(value, Unread):
         is_text = value and isinstance(default, str)
         value = read_text(key, value, Setting(str)) if is_text else by_hydra(value)
-    if inner or (
-        isinstance(default, dict) and isinstance(value, dict) and value
-    ):  # such as `arguments`
-        settings[head] |= flatten({inner: value} if inner else value, empty=True)
+    if inner:  # a key of a dictionary, such as `arguments`
+        settings[head] |= flatten({inner: value}, empty=True)
+    elif isinstance(default, dict) and isinstance(value, dict):
+        settings[name] = value and default | flatten(value, empty=True)
     elif isinstance(default, list):
         settings[name] = Setting(list[Any] | None, []).checked(key, value)
     elif default is None or value is None:

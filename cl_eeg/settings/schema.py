@@ -3,7 +3,6 @@
 The checks, the command line, ``--help`` and the docs' tables all follow from the fields.
 """
 
-# ruff: noqa: RUF009
 from __future__ import annotations
 
 import os
@@ -82,7 +81,7 @@ class Budget(Options):
     def _check(self) -> None:
         online = self.name == "online"
         for key in ("update", "opening"):
-            wanted = "a whole number" if online else "left out, but under budget=online"
+            wanted = "a whole number" if online else "left out unless budget=online"
             self._need(key, (getattr(self, key) is not None) == online, wanted)
 
 
@@ -268,6 +267,7 @@ class RunSettings(Options):
         1,
         "worker processes; auto takes as many as the cores and the memory allow",
         least=1,
+        aliases={"-1": "auto"},
         reach=_HOW,
     )
     threads: int = setting(
@@ -277,7 +277,10 @@ class RunSettings(Options):
         reach=_TRAINS | Reach.DECODER | Reach.CACHE_KEY | _HOW,
     )
     device: Literal["auto", "cpu", "cuda", "mps"] = setting(
-        "auto", "auto takes a CUDA GPU where there is one", reach=_TRAINS | Reach.CACHE_KEY | _HOW
+        "auto",
+        "auto takes a CUDA GPU where there is one",
+        aliases={"gpu": "cuda", "cuda:0": "cuda", "0": "cuda"},
+        reach=_TRAINS | Reach.CACHE_KEY | _HOW,
     )
     executor: Literal["local", "ray", "slurm"] = setting("local", "where cells run", reach=_HOW)
     ray: Ray = setting(Ray(), "", reach=_HOW)

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
-from importlib.util import find_spec
 from typing import Any
 
-from cl_eeg.errors import SettingError
+from cl_eeg.errors import SettingError, install_advice, not_a_choice, require_extra
+from cl_eeg.scenarios.options import checked
 from cl_eeg.settings.schema import RunSettings, StrategySettings
-from cl_eeg.settings.values import one_of, positive, whole
 from cl_eeg.strategies.backbones import BACKBONES, backbone, braindecode_models
 from cl_eeg.strategies.core.parts import is_own
 from cl_eeg.strategies.features import FEATURES, feature
@@ -28,15 +26,25 @@ def check_bench(settings: RunSettings) -> None:
 def check_range(key: str, value: Any, default: Any) -> None:
     """Refuse a value that a built-in strategy's setting cannot take."""
     name = key.rpartition(".")[2]
+    is_limit = name in ("max_steps", "batches", "patience")
     if value is None:
-        if default is not None and name not in ("window", "max_steps", "batches", "patience"):
+        if default is not None and name != "window" and not is_limit:
             raise SettingError(f"{key} must be like {default!r}, not null")
     elif name in ("lr", "later_lr", "memory", "window", "temperature"):
-        positive(key, value)
-    elif type(default) is int or name in ("max_steps", "batches", "patience"):
-        whole(key, value, 0 if default == 0 else 1)
-    elif isinstance(value, float) and not 0 <= value < math.inf:
-        raise SettingError(f"{key} must be a number from 0 up, not {value!r}")
+        checked(key, value, float, above=0)
+    elif type(default) is int or is_limit:
+        checked(key, value, int, least=0 if default == 0 else 1)
+    elif isinstance(value, float):
+        checked(key, value, float, least=0)
+
+
+def check_memory(key: str, memory: object) -> None:
+    """Refuse ``memory=1.0``, which is a count of one example where all trials were meant."""
+    if isinstance(memory, int | float) and 1 <= memory < 2:
+        raise SettingError(
+            f"{key}={memory} is a count, and one example cannot hold two classes. For all "
+            f"training trials give a large count, as {key}=1000000; a share lies below 1"
+        )
 
 
 def check_pairing(name: str, settings: StrategySettings, config: Mapping[str, Any]) -> None:
@@ -55,11 +63,8 @@ def check_pairing(name: str, settings: StrategySettings, config: Mapping[str, An
             raise SettingError(
                 f"{name}: backbone={network} cannot take features={features}. It takes: {fitting}"
             )
-        if (extra := backbone(network).extra) and not find_spec(extra):
-            raise SettingError(
-                f"backbone={network} needs {extra}: in the cl_eeg checkout, "
-                f'run pip install ".[{extra}]"'
-            )
+        if extra := backbone(network).extra:
+            require_extra(extra, extra, f"backbone={network}")
 
 
 def _takes(
@@ -73,13 +78,12 @@ def _takes(
 
 
 def _features(key: str, value: Any) -> None:
-    if not is_own(value):
-        one_of(key, value, [*FEATURES, "FILE.py:function"])
+    if not is_own(value) and value not in [*FEATURES]:
+        raise not_a_choice(key, value, [*FEATURES, "FILE.py:function"])
 
 
 def _backbone(key: str, value: Any) -> None:
-    if not is_own(value) and not (isinstance(value, str) and value in BACKBONES):
-        theirs = braindecode_models() or [
-            'a model of Braindecode, after pip install ".[braindecode]"'
-        ]
-        one_of(key, value, [*BACKBONES, *theirs, "FILE.py:build"])
+    if not is_own(value) and value not in [*BACKBONES]:
+        models = braindecode_models() or [f"Braindecode's ({install_advice('braindecode')})"]
+        if value not in models:
+            raise not_a_choice(key, value, [*BACKBONES, *models, "FILE.py:build"])

@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import inspect
 import sys
-from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -14,6 +13,7 @@ from typing import Any
 from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.strategies.core.contract import Strategy
 from cl_eeg.user_code import tracing
+from cl_eeg.user_code.live_state import is_made_by_type, live_state
 
 _LOOSE = "_strategy_file_"
 _LIBRARIES = (
@@ -33,10 +33,10 @@ def load(target: str, folder: Path, setting: str) -> Any:
     where, _, name = target.rpartition(":")
     module = _load_module(where, folder, setting)
     if (found := getattr(module, name, None)) is None:
-        own = [k for k, v in vars(module).items() if getattr(v, "__module__", 0) == module.__name__]
-        raise not_a_choice(
-            f"{'class' if setting == 'strategies' else 'name'} in {where}", name, own
-        )
+        home = module.__name__
+        defined = [k for k, v in vars(module).items() if getattr(v, "__module__", None) == home]
+        what = "class" if setting == "strategies" else "name"
+        raise not_a_choice(f"{what} in {where}", name, defined)
     return found
 
 
@@ -44,7 +44,10 @@ def load_class(target: str | type, folder: Path) -> type[Strategy]:
     """The strategy class that ``target`` names."""
     found = load(target, folder, "strategies") if isinstance(target, str) else target
     if not (isinstance(found, type) and issubclass(found, Strategy)):
-        raise SettingError(f"strategy {target} must be a subclass of cl_eeg.Strategy")
+        raise SettingError(
+            f"strategy {target} must be a subclass of cl_eeg.Strategy, or of "
+            "cl_eeg.GradientStrategy, which is a LightningModule"
+        )
     if inspect.isabstract(found):
         raise SettingError(
             f"strategy {target} lacks {', '.join(sorted(found.__abstractmethods__))}"
@@ -53,7 +56,7 @@ def load_class(target: str | type, folder: Path) -> type[Strategy]:
 
 
 def load_traced(target: Any, folder: Path, setting: str) -> tuple[Any, tracing.UserCode]:
-    """A user's class or function as its files are now, and those files.
+    """A user's class or function, with the files and the values that it depends on.
 
     A process that lives on, such as a notebook's, may hold older modules. They are loaded again,
     unless the caller has handed over the object itself: then its code is not known.
@@ -67,22 +70,39 @@ def load_traced(target: Any, folder: Path, setting: str) -> tuple[Any, tracing.U
         code = _trace(found, target, folder)
     code.certain &= not tracing.is_outdated(code)
     tracing.note_sources(code)
+
+    def is_users(module: str) -> bool:
+        source = _source_of(module)
+        if source is None:  # a notebook's, or one of Python's own
+            return module == "__main__" or module not in sys.modules
+        return source[0] in code.sources or tracing.is_users_file(str(source[0]))
+
+    code.state, complete, code.names = live_state(found, is_users, lazy_imports=not by_name)
+    # What cannot be hashed in a module that we loaded by name came from its files.
+    code.certain &= complete or by_name
     return found, code
 
 
-def own_classes(cls: type) -> list[type]:
+def users_classes(cls: type) -> list[type]:
     """The classes behind a strategy that its author wrote, the most basic first."""
-    return [base for base in cls.__mro__[::-1] if not f"{base.__module__}.".startswith(_LIBRARIES)]
+    return [
+        base
+        for base in cls.__mro__[::-1]
+        if is_made_by_type(base) or not f"{base.__module__}.".startswith(_LIBRARIES)
+    ]
+
+
+own_classes = users_classes
 
 
 def _trace(found: Any, target: Any, folder: Path) -> tracing.UserCode:
-    parts: Iterable[Any] = own_classes(found) if isinstance(found, type) else [found]
+    parts: list[Any] = users_classes(found) if isinstance(found, type) else [found]
     names = [str(getattr(part, "__module__", None)) for part in parts]
     if isinstance(target, str):  # it may only pass on what another module defines
         names.append(_load_module(target.rpartition(":")[0], folder, "").__name__)
     roots = [_source_of(name) for name in names if not f"{name}.".startswith(_LIBRARIES)]
     code = tracing.trace(filter(None, roots))
-    code.certain &= None not in roots
+    code.certain &= None not in roots and not any(map(is_made_by_type, parts))
     return code
 
 

@@ -34,29 +34,35 @@ _strays: set[Path] = set()
 
 @dataclass
 class UserCode:
-    """Some files of a user's, and all that they import of theirs.
+    """Some files of a user's, and all of the user's that they import.
 
     Attributes:
         ours: the modules of this package that they import.
-        certain: false if they may load code that is not among ``sources``.
+        certain: false if they may load code that is not among ``sources``, or read a value that
+            is not in ``state``.
+        state: a digest of the code as it is loaded, and of the values that it can reach.
+        names: the names in that code.
     """
 
     sources: dict[Path, bytes] = field(default_factory=dict)
     ours: set[str] = field(default_factory=set)
     certain: bool = True
+    state: str = ""
+    names: frozenset[str] = frozenset()
 
     @property
     def digest(self) -> str:
         """Never the same twice where the code is not known, so that its cells always run."""
         if not self.certain:
             return uuid.uuid4().hex
-        return hashlib.sha256(b"\0".join(sorted(self.sources.values()))).hexdigest()
+        parts = [*sorted(self.sources.values()), self.state.encode()]
+        return hashlib.sha256(b"\0".join(parts)).hexdigest()
 
 
 def trace(roots: Iterable[tuple[Path, str]]) -> UserCode:
     """Follow the imports of these (file, module name) pairs."""
     code, pending, missing = UserCode(), list(roots), False
-    packages = {name.partition(".")[0] for _, name in pending}  # theirs, even if installed
+    packages = {name.partition(".")[0] for _, name in pending}  # the user's, even if installed
     pending += [found for _, name in pending if "." in name for found in _locate(name) or ()]
     while pending:
         path, module = pending.pop()
@@ -97,7 +103,7 @@ def users_modules() -> dict[str, Path]:
         name: Path(file)
         for name, module in list(sys.modules.items())
         if isinstance(file := getattr(module, "__dict__", {}).get("__file__"), str)
-        and _is_users_file(file)
+        and is_users_file(file)
     }
 
 
@@ -142,7 +148,8 @@ def note_sources(code: UserCode) -> None:
 
 
 @cache
-def _is_users_file(file: str) -> bool:
+def is_users_file(file: str) -> bool:
+    """The same, for a module's ``__file__``."""
     return Path(file).is_absolute() and is_users(Path(file)) and Path(file).is_file()
 
 

@@ -33,7 +33,7 @@ def refusal(capsys, tmp_path, *arguments):
         ("strategy.twin.centroid=3", ["Did you mean strategy.twin.centroids"]),
         ("strategy.twin.centroids=1.5", ["whole number"]),
         ("strategy.twim.centroids=3", ["Did you mean twin"]),
-        ("strategy.lwf.lambda_o=-1", ["strategy.lwf.lambda_o", "from 0 up"]),
+        ("strategy.lwf.lambda_o=-1", ["strategy.lwf.lambda_o", "at least 0"]),
         ("strategy.bof.features=psd", ["features for bof", "raw"]),
         ("features=riemann", ["backbone=conv cannot take features=riemann", "psd"]),
         ("seeds=[a]", ["seeds", "whole number"]),
@@ -51,6 +51,57 @@ def refusal(capsys, tmp_path, *arguments):
 def test_a_bad_setting(capsys, tmp_path, argument, parts):
     message = refusal(capsys, tmp_path, argument)
     assert [part for part in parts if part not in message] == []
+
+
+HABITS = {
+    "epochs=3": "budget.epochs",
+    "trainer.max_epochs=3": "budget.epochs",
+    "learning_rate=0.1": "budget.lr",
+    "batch_size=8": "budget.batch_size",
+    "--lr 0.1": "budget.lr=0.1",
+    "--model derpp": "strategies=derpp",
+    "--buffer_size=200": "memory=200",
+    "seed=1": "seeds",
+    "accelerator=gpu": "device",
+    "device=gpu": "cuda",
+    "devices=2": "jobs",
+    "jobs=-1": "auto",
+    "fast_dev_run=true": "debug",
+    "logger=wandb": "loggers",
+    "default_root_dir=x": "out",
+    "ckpt_path=x": "pretrained",
+    "strategy=ddp": "jobs=N",
+    "strategies=[iCaRL]": "icarl",
+    "strategies=[DER++]": "derpp",
+    "strategies=[er]": "replay",
+    "strategies=[agem]": "avalanche",
+    "scenario=class-il": "groups",
+    "n_tasks=5": "scenario.group_size",
+    "optimizer=sgd": "strategy.NAME.optimizer",
+    "strategy.naive.max_epochs=2": "strategy.naive.epochs",
+    "strategies=ewc strategy.ewc.e_lambda=2": "strategy.ewc.strength",
+}
+
+
+@pytest.mark.parametrize(("typed", "meant"), HABITS.items())
+def test_a_habit_of_lightning_or_mammoth_is_answered_with_ours(capsys, tmp_path, typed, meant):
+    assert f"id you mean {meant}" in refusal(capsys, tmp_path, *typed.split())
+
+
+def test_a_setting_without_a_counterpart_gets_no_guess(capsys, tmp_path):
+    assert "mean" not in refusal(capsys, tmp_path, "precision=16")
+
+
+@pytest.mark.parametrize("key", ["memory", "strategy.icarl.memory"])
+def test_a_memory_of_one_is_refused(capsys, tmp_path, key):
+    assert f"{key}=1.0" in refusal(capsys, tmp_path, f"{key}=1.0")
+
+
+def test_an_attribute_without_an_annotation_is_named(capsys, tmp_path):
+    text = "import cl_eeg\nclass Mine(cl_eeg.GradientStrategy):\n    alpha = 0.5"
+    (tmp_path / "mine.py").write_text(text)
+    given = f"strategies={tmp_path}/mine.py:Mine", "strategy.Mine.alpha=1"
+    assert "alpha: float = 0.5" in refusal(capsys, tmp_path, *given)
 
 
 def test_a_missing_folder(capsys, tmp_path):
@@ -112,10 +163,12 @@ def test_it_works_inside_a_hydra_application():
         assert GlobalHydra.instance().hydra is theirs
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["bench", "--help"], ["bench", "split=x"]])
-def test_help_and_errors_import_no_heavy_library(arguments, tmp_path):
+def test_help_and_errors_import_no_heavy_library(tmp_path):
+    mistakes = [*HABITS, "split=x", "memory=1.0", "strategies=[mine.py:Mine,iCaRL]"]
+    calls = [["--help"], ["bench", "--help"], *(["bench", *one.split()] for one in mistakes)]
+    (tmp_path / "mine.py").write_text("import torch")
     code = (
-        f"import sys; from cl_eeg.cli import main; main({arguments});"
+        f"import sys; from cl_eeg.cli import main; [main(one) for one in {calls}];"
         "sys.exit(sorted({'torch', 'lightning', 'avalanche', 'mne'} & set(sys.modules)) or 0)"
     )
     done = subprocess.run(
