@@ -95,9 +95,11 @@ def _parameters(kind: type) -> dict[str, Any]:
     """Each with its default. A user's class that passes on ``**kwargs`` takes its base's too."""
     found: dict[str, Any] = {}
     for base in (base for base in kind.__mro__ if "__init__" in vars(base)):
-        own = inspect.signature(vars(base)["__init__"]).parameters.values()
-        named = {p.name: p.default for p in own if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+        taken = inspect.signature(vars(base)["__init__"]).parameters.values()
+        named = {
+            p.name: p.default for p in taken if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)
+        }
         found = named | found
-        if base.__module__.startswith("avalanche.") or all(p.kind != p.VAR_KEYWORD for p in own):
+        if base.__module__.startswith("avalanche.") or all(p.kind != p.VAR_KEYWORD for p in taken):
             break
     return found

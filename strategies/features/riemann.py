@@ -48,6 +48,11 @@ def families(trial_shape: tuple[int, int], sfreq: float) -> list[Family]:
     """The layout of the feature vector for trials of (channels, samples).
 
     A large montage is dealt out into sets like cards, so that each set spans the head.
+
+    Examples:
+        >>> first = families((3, 128), 128.0)[0]
+        >>> first.kind, first.band, first.columns
+        ('covariance', (1, 4), slice(0, 6, None))
     """
     channels, samples = trial_shape
     hertz = _frequencies(samples, sfreq)

@@ -12,6 +12,10 @@ class CosineHead(nn.Linear):
 
     The weights start at a tenth of the usual. Only their direction counts, and after a short fit
     it would otherwise still be mostly the random one.
+
+    Examples:
+        >>> CosineHead(width=8, classes=3, scale=16, learned=False)(torch.ones(5, 8)).shape
+        torch.Size([5, 3])
     """
 
     def __init__(self, width: int, classes: int, scale: float, learned: bool) -> None:

@@ -17,7 +17,20 @@ class FrozenNetwork(GradientStrategy):
 
     Their papers start from a network pretrained on ImageNet. EEG has none, so something fitted on
     the first experience stands in for it: the encoder, with ``backbone=identity``, or else the
-    backbone, which is then trained once.
+    backbone, which is then trained once. A subclass gives ``update`` and ``discriminate``.
+
+    Examples:
+        >>> from cl_eeg import check_strategy
+        >>> class Templates(FrozenNetwork):
+        ...     def setup_state(self):
+        ...         self.means = ClassMeans(self.context.n_classes)
+        ...
+        ...     def update(self, z, y):
+        ...         self.means.add(z, y)
+        ...
+        ...     def discriminate(self, z):
+        ...         return z @ self.means.mu[: self.seen].T
+        >>> check_strategy(Templates, "track=encoded-v2")
     """
 
     @property
@@ -51,14 +64,21 @@ class FrozenNetwork(GradientStrategy):
 
 
 class ClassMeans:
-    """``mu``: (classes, width), each class's mean over all of its trials so far."""
+    """``mu``: (classes, width), each class's mean over all of its trials so far.
+
+    Examples:
+        >>> means = ClassMeans(classes=2)
+        >>> means.add(np.array([[1.0], [3.0]]), np.array([1, 1]))
+        >>> means.mu.tolist()
+        [[0.0], [2.0]]
+    """
 
     def __init__(self, classes: int) -> None:
         self.counts = np.zeros((classes, 1))
         self.mu: Floats = np.zeros((classes, 1))
 
     def add(self, z: Floats, y: Labels) -> None:
-        """Take in the embeddings of one experience."""
+        """Take in the (examples, width) embeddings of one experience, and their classes."""
         member = np.eye(len(self.counts))[y].T
         total = self.counts * self.mu + member @ z
         self.counts += member.sum(axis=1, keepdims=True)

@@ -31,7 +31,12 @@ class _Quadratic(torch.autograd.Function):
 
 
 class WeightedDistance:
-    """theta -> sum_i w_i (theta_i - anchor_i)^2 + constant, over lists of tensors."""
+    """theta -> sum_i w_i (theta_i - anchor_i)^2 + constant, over lists of tensors.
+
+    Examples:
+        >>> WeightedDistance([torch.tensor([2.0])], [torch.tensor([1.0])])([torch.tensor([4.0])])
+        tensor(18.)
+    """
 
     def __init__(self, weights: list[Tensor], anchors: list[Tensor]) -> None:
         self.weights, self.anchors, self.constant = weights, anchors, 0.0

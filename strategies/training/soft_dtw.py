@@ -14,6 +14,11 @@ def soft_dtw(a: Tensor, b: Tensor, gamma: float) -> Tensor:
 
     R_ij = |a_i - b_j|^2 + softmin(R_i-1,j-1, R_i-1,j, R_i,j-1), where softmin is
     -gamma log sum exp(-R / gamma). The cells of an anti-diagonal are computed together.
+
+    Examples:
+        >>> a, b = torch.tensor([[[0.0], [0.0], [1.0]]]), torch.tensor([[[0.0], [1.0], [1.0]]])
+        >>> soft_dtw(a, b, gamma=0.01).abs().item() < 0.01  # the same shape, stretched
+        True
     """
     cost = a.square().sum(2)[:, :, None] + b.square().sum(2)[:, None] - 2 * a @ b.mT
     n = a.shape[1]

@@ -47,12 +47,14 @@ class BiC(Distilled):
     def held_out(self, y: Tensor, group: Tensor) -> Tensor:
         """Marks the validation examples: whole trials or cues, and never a class's only one."""
         groups = [group[y == label].unique() for label in range(self.seen)]
-        fewest = min((len(mine) for mine in groups if len(mine) > 1), default=2)
+        fewest = min((len(members) for members in groups if len(members) > 1), default=2)
         count = min(max(1, round(self.validation * fewest)), fewest - 1)
         held = torch.zeros_like(y, dtype=torch.bool)
-        for label, mine in enumerate(groups):
-            if len(mine) > 1:
-                held |= (y == label) & torch.isin(group, mine[torch.randperm(len(mine))[:count]])
+        for label, members in enumerate(groups):
+            if len(members) > 1:
+                held |= (y == label) & torch.isin(
+                    group, members[torch.randperm(len(members))[:count]]
+                )
         return held
 
     def correct_bias(self, o: Tensor, y: Tensor, new: Tensor) -> None:

@@ -9,7 +9,12 @@ from cl_eeg.strategies import GradientStrategy, Memory
 
 
 class Replay(GradientStrategy):
-    """Every batch of new trials is joined by a batch from memory."""
+    """Every batch of new trials is joined by a batch from memory.
+
+    Attributes:
+        memory: the budget: below 1 a share of the training trials, otherwise a count.
+        buffer: the ``Memory`` of (examples, classes), filled when an experience ends.
+    """
 
     settings_file = "replay"
     returning_classes = True

@@ -17,6 +17,10 @@ def distance(v: Tensor, K: Tensor) -> Tensor:
     """Algorithm 3: the cosine distance from each row of v to the nearest centroid of each class.
 
     ``K`` is (classes, centroids, width), and the result (examples, classes).
+
+    Examples:
+        >>> distance(torch.tensor([[2.0, 0.0]]), torch.eye(2)[:, None]).tolist()
+        [[0.0, 1.0]]
     """
     cosine = torch.einsum("nw,ckw->nck", F.normalize(v, dim=-1), F.normalize(K, dim=-1))
     return 1 - cosine.amax(dim=2)
@@ -54,10 +58,10 @@ class Twin(GradientStrategy):
         """(classes, centroids, width). A class with too few trials repeats its centroids."""
         found = []
         for label in y.unique():
-            mine = v[y == label]
-            centres = mine.mean(dim=0, keepdim=True)
-            if (k := min(self.centroids, len(mine))) > 1:
-                fitted = KMeans(k, n_init=1, random_state=self.context.seed).fit(mine.cpu().numpy())
+            rows = v[y == label]
+            centres = rows.mean(dim=0, keepdim=True)
+            if (k := min(self.centroids, len(rows))) > 1:
+                fitted = KMeans(k, n_init=1, random_state=self.context.seed).fit(rows.cpu().numpy())
                 centres = torch.as_tensor(fitted.cluster_centers_, device=v.device)
             found.append(centres[torch.arange(self.centroids) % k])
         return torch.stack(found)
