@@ -6,7 +6,6 @@ import json
 import re
 import shlex
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from cl_eeg.console.progress import progress_bar
@@ -15,15 +14,16 @@ from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.files import write_atomically
 from cl_eeg.planning.plan import Plan, make_plan
 from cl_eeg.planning.protocols import plan_for, settings_for
-from cl_eeg.settings.compose import compose_values, parse, refuse_unused
+from cl_eeg.settings.compose import compose_values, parse
 from cl_eeg.settings.config_files import config_file, options
 from cl_eeg.settings.registry import Spec
-from cl_eeg.settings.schema import Overrides, Reach, RunSettings
+from cl_eeg.settings.schema import Overrides, Reach
 from cl_eeg.settings.strategy_defaults import built_in_config, shares_network
 from cl_eeg.worker.search_order import Point, Try, at_edge, best_of, planned_tries, search
 
 #: No default has seen these, so their leaderboards show how defaults carry over to new data.
 HELD_OUT = ("myodisco", "torres2016")
+_WHERE = ("board", "dataset", "protocol", "track")  # they say what data and track are meant
 _HEAD = """\
 # Written by `python -m cl_eeg search track={track}`. After each strategy: its number of tries, and
 # the score of the first and of the best ({objective}, on validation trials).
@@ -66,34 +66,21 @@ def run(arguments: list[str]) -> int:
 
 def _plans(values: Overrides) -> list[Plan]:
     """The streams to search on: a protocol's, the user's, or else those that the track names."""
-    refuse_unused(values, Reach.SEARCH)
-    if values.pop("split", "validation") != "validation":
-        raise SettingError("search always takes split=validation: it must read no test trial")
-    asked = settings_for({"strategies": ["naive"]} | values)
-    _refuse_held_out(asked)
-    values.setdefault("strategies", _on_track(asked.track))
-    if asked.protocol is not None:
-        if asked.split != "chronological":
-            raise SettingError(
-                f"search cannot take protocol={asked.protocol}: with its split={asked.split}, "
-                "the validation trials would be among its test trials"
-            )
-        fixed = plan_for(values).settings  # which checks that the data is the protocol's
-        return [make_plan(replace(fixed, split="validation", protocol=None, board=None))]
-    names_data = any(key.partition(".")[0] in ("dataset", "scenario") for key in values)
-    setups = [{}] if names_data else config_file(f"track/{asked.track}")["search_on"]
-    runs = [compose_values(setup | values | {"split": "validation"}) for setup in setups]
-    for one in runs:
-        _refuse_held_out(one)
-    return [make_plan(one) for one in runs]
-
-
-def _refuse_held_out(settings: RunSettings) -> None:
-    if settings.dataset.name in HELD_OUT:
+    sections = {key: key.partition(".")[0] for key in values}
+    where = {key: values[key] for key in values if sections[key] in _WHERE}
+    asked = settings_for(where | {"strategies": ["naive"]}, Reach.SEARCH)
+    if asked.dataset.name in HELD_OUT:
         raise SettingError(
-            f"search cannot take dataset={settings.dataset.name}: it is kept out of all searches, "
+            f"search cannot take dataset={asked.dataset.name}: it is kept out of all searches, "
             "so that no default has seen it. To tune within each cell, use bench with tune.trials"
         )
+    values = {"strategies": _on_track(asked.track)} | values
+    if asked.protocol or {"dataset", "scenario"} & {*sections.values()}:
+        return [plan_for(values, Reach.SEARCH)]
+    first, *others = config_file(f"track/{asked.track}")["search_on"]
+    plans = [plan_for(first | values, Reach.SEARCH)]  # which checks the user's settings, once
+    values["split"] = "validation"
+    return plans + [make_plan(compose_values(setup | values)) for setup in others]
 
 
 def _on_track(track: str) -> list[str]:

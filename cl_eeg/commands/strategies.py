@@ -11,7 +11,7 @@ from itertools import groupby
 from cl_eeg.errors import SettingError
 from cl_eeg.planning.protocols import settings_for
 from cl_eeg.settings.catalogue import About, catalogue
-from cl_eeg.settings.compose import parse, refuse_unused
+from cl_eeg.settings.compose import parse
 from cl_eeg.settings.registry import Spec, resolve_strategies
 from cl_eeg.settings.schema import Reach
 from cl_eeg.settings.strategy_defaults import built_in_config
@@ -32,8 +32,7 @@ def run(arguments: list[str]) -> int:
     names += values.pop("strategies", None) or []
     if not names:
         raise SettingError(f"name a strategy too, as in: strategies icarl {arguments[0]}")
-    refuse_unused(values, Reach.STRATEGIES)
-    settings = settings_for(values | {"strategies": names})
+    settings = settings_for(values | {"strategies": names}, Reach.STRATEGIES)
     for spec in resolve_strategies(settings):
         added = {}
         if spec.name in names:  # a user's class is given as FILE.py:Class, and has no entry

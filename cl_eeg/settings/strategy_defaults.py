@@ -66,7 +66,7 @@ def built_in_config(name: str, track: str = "spectral", run: RunSettings | None 
 def user_config(cls: type[Strategy], track: str, run: RunSettings | None = None) -> Config:
     """The class's ``settings_file``, or that of its base, with the class's attributes on top."""
     config: Config = {section: {} for section in _SECTIONS}
-    users_classes = list(plugins.own_classes(cls))
+    users_classes = list(plugins.users_classes(cls))
     files = [cls.settings_file] if cls.settings_file in options("strategy") else []
     files += [_BASE_FILES.get(base.__name__) for base in cls.__mro__ if is_built_in(base)]
     if name := next(filter(None, files), None):
