@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import gammaln, softmax
 
-from cl_eeg.strategies import Experience, Floats, SketchLDA
+from cl_eeg.strategies import Experience, Floats
+from cl_eeg.strategies.methods.riemannian.sketch_lda import SketchLDA
 
 PRIOR_TRIALS = 3.0  # kappa: how many of today's trials a class's earlier mean is worth
 SHIFT_PRIOR = 1.5  # the same for "there is no common shift"
