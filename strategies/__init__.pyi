@@ -16,7 +16,6 @@ from .features.riemann import families as families
 from .methods.rehearsal.replay import Replay as Replay
 from .methods.riemannian.encoder_mean import EncoderMean as EncoderMean
 from .methods.riemannian.riemann import Riemann as Riemann
-from .methods.riemannian.sketch_lda import SketchLDA as SketchLDA
 from .methods.speech.bof import BagOfFeatures as BagOfFeatures
 from .methods.speech.ncm import NCM as NCM
 from .methods.speech.siamese import Pairs as Pairs, Siamese as Siamese

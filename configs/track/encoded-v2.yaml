@@ -3,7 +3,7 @@ features: encoded
 backbone: small_v2
 reference: joint
 objective: harmonic_accuracy  # what a search maximises
-search_tries: 15              # for each strategy
+search_tries: 12              # for each strategy
 budgets:
   quick: {epochs: 15, lr: 0.0005}
 settings:  # of every strategy that takes the track's backbone; searched/encoded-v2.yaml comes on top

@@ -97,7 +97,7 @@ def test_the_command_gives_equal_tries_and_a_dry_run_does_nothing(tmp_path, caps
     assert list(tmp_path.iterdir()) == []
     capsys.readouterr()
     assert main(command) == 0
-    assert capsys.readouterr().out.count(", 15 tries: ") == 2
+    assert capsys.readouterr().out.count(", 12 tries: ") == 2
     found = yaml.safe_load((tmp_path / "encoded-v2.yaml").read_text())
     assert {name: list(best) for name, best in found.items()} == {
         "slda": ["shrinkage"],
