@@ -1,223 +1,248 @@
-"""Our speed and memory, each as a ratio to a peer in the same run. It needs a quiet machine.
+"""Our speed, each figure as a ratio to a peer in the same run. It needs Linux and a quiet machine.
 
-    python benchmarks/speed.py [fit] [cell] [protocol] [memory] [scale] [--rounds 3]
+    python benchmarks/speed.py [method] [encoded] [avalanche] [one_core] [report] [scale]
 
-Every setup is our default. The peer is a bare torch loop, the plain Avalanche script, the released
-commit, or ourselves on a tenth of the data. Both sides run on one core, in alternating order.
-Inside the timing: reading the cached trials, features, training, a prediction after each step and
-the joint references; on our side also the settings, the audit, records, logs and the report.
-Outside: imports, and the first reading of the recordings.
+Every side is a whole process at its default settings, with its imports, audit and report. Only the
+first reading of the recordings is outside the timing. The peer is the last release, the plain
+Avalanche script, or ourselves on a tenth of the data. All rows take about eight minutes.
+
+A ratio of times is the product of the two columns after it: the ratio of the cores that were kept
+busy, and that of the CPU time. The last column says where a gain in CPU time comes from.
 """
 
 from __future__ import annotations
 
 import argparse
+import compileall
+import json
 import os
+import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
 import time
-import warnings
-from collections import defaultdict
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from statistics import mean, median
-from typing import Any
-from unittest.mock import patch
+from statistics import fmean, median
+from typing import Any, NamedTuple
 
-import plain_avalanche as plain
-import torch
 from against_release import RELEASES, ROOT, check_out
 
-import cl_eeg
-from cl_eeg.console.quiet import quiet
-from cl_eeg.executors import pipeline
-from cl_eeg.settings.compose import compose
-from cl_eeg.settings.registry import resolve_strategies
-from cl_eeg.strategies.training.network import Network
-from cl_eeg.worker.unit import isolated
-
-DATA = ("dataset=sarmiento2021", "subjects=[1]")
-PROTOCOL = (  # the cells of openvep-encoded-groups
-    *("dataset=openvep", "track=encoded", "scenario=groups", "scenario.first=16"),
-    *("scenario.group_size=4", "seeds=[0,1,2,3,4]"),
-)
-FEW = ("track=encoded", "strategies=[naive,replay,riemann]", "dataset.n_subjects=1")
-TENFOLD = {
-    "trials": ("dataset.trials_per_class", 30, ()),
-    "subjects": ("dataset.n_subjects", 1, ()),
-    "classes": ("dataset.n_classes", 5, ()),
-    "sessions": ("dataset.n_sessions", 2, ("scenario=new_session", "dataset.trials_per_class=10")),
+METHOD = f"strategies=[{ROOT / 'examples' / 'own_method.py'}:BalancedReplay]"
+STOCK = "strategies=[naive,lwf,ewc,derpp]"
+FEW = ("track=encoded-v2", "strategies=[naive,replay,riemann]", "dataset.n_subjects=1")
+CLASSES = (*FEW, "dataset.n_classes=5", "dataset.trials_per_class=20")
+SESSIONS = (*FEW, "scenario=new_session", "dataset.trials_per_class=10", "dataset.n_sessions=2")
+TENFOLD = {  # a small run, and the setting that makes it ten times as large
+    "subjects": (CLASSES, "dataset.n_subjects=10"),
+    "trials": (CLASSES, "dataset.trials_per_class=200"),
+    "classes": (CLASSES, "dataset.n_classes=50"),
+    "sessions": (SESSIONS, "dataset.n_sessions=20"),
 }
-Line = tuple[str, str, str]  # the measure, its ratio, and the target
+READ = """import sys
+from cl_eeg.planning.selection import select_data
+from cl_eeg.settings.compose import compose
+select_data(compose(sys.argv[1:]))"""
 
 
-def alternate(
-    sides: dict[str, Callable[[], Any]], rounds: int
-) -> tuple[dict[str, list[float]], Any]:
-    """Each side's seconds in each round, and its last result. The order turns every round."""
-    seconds, results = defaultdict(list), {}
-    for turn in range(rounds):
-        for name in list(sides)[:: -1 if turn % 2 else 1]:
+class Usage(NamedTuple):
+    """What a process took, with its workers. ``memory`` is the peak of the largest of them."""
+
+    seconds: float
+    cpu_seconds: float
+    memory: int
+    printed: str
+    out: Path
+
+
+Side = Callable[[], Usage]
+
+
+@dataclass
+class Measures:
+    """The rows of the table. Each public method yields some."""
+
+    scratch: Path
+    board: Path
+    protocol: str
+    released_protocol: str
+    rounds: int
+
+    def __post_init__(self) -> None:
+        self.release = check_out(RELEASES[-1], self.scratch / "release")
+        for tree in (self.release, ROOT):  # or a side's first run would compile its code
+            for folder in ("cl_eeg", "scenarios", "strategies", "leaderboard"):
+                compileall.compile_dir(tree / folder, quiet=1)
+        self.with_all_rows: Path | None = None  # a run of the release on its protocol
+
+    def method(self) -> Iterator[str]:
+        released = [f"protocol={self.released_protocol}"]
+        then = self._cells_of(self.release / "leaderboard", self.released_protocol)
+        now = self._cells_of(self.board, self.protocol)
+        self._read(self.release, then)
+        self._read(ROOT, now)
+        if same_protocol := then[-1] == now[-1]:
+            what = f"a user's method on `{self.protocol}`: the release on `encoded`, over ours"
+        else:  # give the release no more seeds than we run, and no published rows to report
+            released = [*then[:-1], now[-1]]
+            what = f"a user's method on `{self.protocol}`: the release on its cells, over ours"
+        peer, ours = self._alternate(
+            partial(self._bench, self.release, *released, METHOD),
+            partial(self._bench, ROOT, f"protocol={self.protocol}", f"board={self.board}", METHOD),
+        )
+        self.with_all_rows = peer[-1].out if same_protocol else None
+        yield row(what, peer, ours, "less work: the board's reference and audit")
+
+    def encoded(self) -> Iterator[str]:
+        peer, ours = self._alternate(
+            *(partial(self._bench, tree, "track=encoded") for tree in (self.release, ROOT))
+        )
+        if records(peer[-1].out, "y_pred") != records(ours[-1].out, "y_pred"):
+            sys.exit("error: `bench track=encoded` does not give the release's predictions")
+        what = "`bench track=encoded`, with the same predictions: the release over ours"
+        yield row(what, peer, ours, "faster code")
+
+    def avalanche(self, cores: int | None = None) -> Iterator[str]:
+        cells = self._cells_of(self.board, self.protocol)
+        self._read(ROOT, cells)
+        script = str(ROOT / "benchmarks" / "plain_avalanche.py")
+        peer, ours = self._alternate(
+            partial(self._run, ROOT, [script, *cells, STOCK], cores),
+            partial(self._bench, ROOT, *cells, STOCK, cores=cores),
+        )
+        accuracy = fmean(
+            metrics["accuracy"] for metrics in records(ours[-1].out, "metrics").values()
+        )
+        what = (
+            "the same on one core each"
+            if cores
+            else f"four methods and the reference on the cells of `{self.protocol}`: Avalanche "
+            f"over ours (accuracy {float(peer[-1].printed.split()[-1]):.2f} and {accuracy:.2f})"
+        )
+        yield row(what, peer, ours, "faster code")
+
+    def one_core(self) -> Iterator[str]:
+        return self.avalanche(cores=1)
+
+    def report(self) -> Iterator[str]:
+        protocol = f"protocol={self.released_protocol}"
+        source = self.with_all_rows or self._bench(self.release, protocol, METHOD).out
+
+        def report(tree: Path) -> Usage:
+            out = Path(tempfile.mkdtemp(dir=self.scratch))
+            for folder in ("records", "audits", "published"):
+                shutil.copytree(source / folder, out / folder)
+            return self._run(tree, ["-m", "cl_eeg", "report", f"out={out}"])
+
+        rows = 1 + len(list(source.glob("published/*/*.json")))
+        peer, ours = self._alternate(partial(report, self.release), partial(report, ROOT))
+        yield row(f"`report` on {rows} rows: the release over ours", peer, ours, "faster code")
+
+    def scale(self) -> Iterator[str]:
+        small: dict[tuple[str, ...], Usage] = {}
+        for name, (settings, tenfold) in TENFOLD.items():
+            small[settings] = small.get(settings) or self._bench(ROOT, *settings)
+            large = self._bench(ROOT, *settings, tenfold)
+            yield row(f"ten times the simulated {name}, over one", [large], [small[settings]], "")
+            if name == "subjects":
+                memory = large.memory / small[settings].memory
+                yield f"| the same for the peak memory of a process | {memory:.2f}x | | | |"
+
+    def _alternate(self, peer: Side, ours: Side) -> tuple[list[Usage], list[Usage]]:
+        """Each side's usage in each round. The order turns every round."""
+        found: dict[Side, list[Usage]] = {peer: [], ours: []}
+        for turn in range(self.rounds):
+            for side in list(found)[:: -1 if turn % 2 else 1]:
+                found[side].append(side())
+        return found[peer], found[ours]
+
+    def _cells_of(self, board: Path, protocol: str) -> list[str]:
+        """The settings that give a protocol's cells. The last is ``seeds``."""
+        stored = json.loads((board / "results" / protocol / "protocol.json").read_bytes())
+        return sorted(shlex.split(stored["command"])[4:], key=lambda one: one.startswith("seeds="))
+
+    def _read(self, tree: Path, settings: list[str]) -> None:
+        """Fill the cache with the trials."""
+        self._run(tree, ["-c", READ, *settings])
+
+    def _bench(self, tree: Path, *settings: str, cores: int | None = None) -> Usage:
+        """``bench`` into a fresh folder, with no audit in the cache."""
+        for audits in self.scratch.glob("cache/audit-*"):
+            shutil.rmtree(audits)
+        out = Path(tempfile.mkdtemp(dir=self.scratch))
+        usage = self._run(tree, ["-m", "cl_eeg", "bench", *settings, f"out={out}"], cores)
+        return usage._replace(out=out)
+
+    def _run(self, tree: Path, arguments: list[str], cores: int | None = None) -> Usage:
+        """Python on the code in ``tree``, on all of our CPUs or the first ``cores``."""
+        allowed = sorted(os.sched_getaffinity(0))[:cores]
+        places = {"PYTHONPATH": str(tree), "CL_EEG_CACHE": str(self.scratch / "cache")}
+        with tempfile.TemporaryFile("w+") as printed, tempfile.TemporaryFile("w+") as errors:
             start = time.perf_counter()
-            results[name] = sides[name]()
-            seconds[name].append(time.perf_counter() - start)
-    return seconds, results
-
-
-def ratio(above: list[float], below: list[float]) -> str:
-    """The median of the rounds' ratios, and their range."""
-    ratios = [a / b for a, b in zip(above, below, strict=True)]
-    spread = f" ({min(ratios):.2f} to {max(ratios):.2f})" if ratios[1:] else ""
-    return f"{median(ratios):.2f}x{spread}"
-
-
-@contextmanager
-def clocked(owner: Any, name: str) -> Iterator[list[float]]:
-    """The seconds of each call of ``owner.name``."""
-    function, seconds = getattr(owner, name), []
-
-    def timed(*arguments: Any, **options: Any) -> Any:
-        start = time.perf_counter()
-        result = function(*arguments, **options)
-        seconds.append(time.perf_counter() - start)
-        return result
-
-    with patch.object(owner, name, timed):
-        yield seconds
-
-
-def ours(*settings: str) -> list[float]:
-    """Each strategy's accuracy, from a run into a fresh folder."""
-    with tempfile.TemporaryDirectory() as out:
-        return list(cl_eeg.bench(*settings, out=out, device="cpu").accuracy)
-
-
-def theirs(*settings: str) -> list[float]:
-    """The same from the plain script."""
-    methods = {spec.name: spec.settings for spec in resolve_strategies(compose(settings))}
-    return plain.run(cl_eeg.avalanche_benchmarks(*settings), methods)
-
-
-def one_fit(settings: tuple[str, ...], rounds: int) -> str:
-    """Fine-tuning on the first experience, with its set-up."""
-    (spec,) = resolve_strategies(compose([*settings, "strategies=[naive]"]))
-    (benchmark,) = cl_eeg.avalanche_benchmarks(*DATA, *settings)
-    (x, y), own = plain.stacked(benchmark.train_stream[0].dataset), spec.settings
-    loss = torch.nn.CrossEntropyLoss(label_smoothing=own.get("ce_smoothing", 0.0))
-
-    def bare() -> None:
-        network = Network(own["backbone"], own["size"], plain.context_of(benchmark))
-        optimizer = torch.optim.Adam(network.parameters(), own["lr"], fused=True)
-        for _ in range(own["epochs"]):
-            for rows in torch.randperm(len(x)).split(own["batch_size"]):
-                optimizer.zero_grad()
-                loss(network(x[rows]), y[rows]).backward()
-                optimizer.step()
-
-    def lightning() -> None:
-        naive = spec.load()(plain.context_of(benchmark), **own)
-        naive.learn(cl_eeg.Experience(x.numpy(), y.numpy(), torch.arange(len(y)).numpy()))
-
-    seconds, _ = alternate({"bare": bare, "ours": lightning}, 5 * rounds)
-    return ratio(seconds["ours"], seconds["bare"])
-
-
-def fit(rounds: int) -> Iterator[Line]:
-    for settings in (("features=logcov", "backbone=mlp"), ("track=encoded",)):
-        what = f"a fit with `{' '.join(settings)}`: ours over a bare loop"
-        yield what, one_fit(settings, rounds), "1.25x at most"
-
-
-def against_avalanche(what: str, target: str, settings: list[str], rounds: int) -> Iterator[Line]:
-    sides = {"ours": partial(ours, *settings), "theirs": partial(theirs, *settings)}
-    with clocked(pipeline, "write_report") as report:
-        seconds, scores = alternate(dict(sides), rounds)
-    accuracy = f"accuracy {mean(scores['theirs']):.2f} and {mean(scores['ours']):.2f}"
-    yield f"{what}: Avalanche over ours ({accuracy})", ratio(seconds["theirs"], seconds["ours"]), ""
-    records = [whole - part for whole, part in zip(seconds["ours"], report, strict=True)]
-    yield (
-        "the same, with our records but without our report",
-        ratio(seconds["theirs"], records),
-        target,
-    )
-
-
-def cell(rounds: int) -> Iterator[Line]:
-    return against_avalanche(
-        "one default cell of `lwf`", "1.5x", [*DATA, "strategies=[lwf]"], rounds
-    )
-
-
-def protocol(rounds: int) -> Iterator[Line]:
-    settings = [*PROTOCOL, f"strategies=[{','.join(plain.STOCK)}]"]
-    return against_avalanche("a published protocol", "3x; aim 10x", settings, rounds)
-
-
-def peaks(*runs: tuple[Path, tuple[str, ...]]) -> list[float]:
-    """The peak memory of ``bench`` for each (tree, settings). They run side by side."""
-    with tempfile.TemporaryDirectory() as scratch:
-        started = [
-            subprocess.Popen(
-                [sys.executable, "-m", "cl_eeg", "bench", *settings, f"out={number}"],
-                cwd=scratch,
-                env=os.environ
-                | {"PYTHONPATH": str(tree), "CL_EEG_CACHE": f"{scratch}/cache{number}"},
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
+            process = subprocess.Popen(
+                [sys.executable, *arguments],
+                cwd=self.scratch,
+                env=os.environ | places,
+                stdout=printed,
+                stderr=errors,
+                preexec_fn=lambda: os.sched_setaffinity(0, allowed),
             )
-            for number, (tree, settings) in enumerate(runs)
-        ]
-        ended = [os.wait4(process.pid, 0) for process in started]
-    if any(status for _, status, _ in ended):
-        sys.exit("a run whose memory was to be measured failed")
-    return [usage.ru_maxrss for _, _, usage in ended]
+            _, process.returncode, used = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - start
+            for file in (printed, errors):
+                file.seek(0)
+            if process.returncode:
+                sys.exit(f"error: {shlex.join(arguments)} failed:\n{errors.read()}")
+            cpu_seconds = used.ru_utime + used.ru_stime
+            return Usage(seconds, cpu_seconds, used.ru_maxrss, printed.read(), self.scratch)
 
 
-def memory(rounds: int) -> Iterator[Line]:
-    with tempfile.TemporaryDirectory() as scratch:
-        now, then = peaks((ROOT, ()), (check_out(RELEASES[0], Path(scratch, "release")), ()))
-    yield (
-        f"peak memory of a default `bench`: ours over {RELEASES[0]}'s",
-        ratio([now], [then]),
-        "1x at most",
+def records(out: Path, field: str) -> dict[str, Any]:
+    """One field of each record, by file name."""
+    return {path.name: json.loads(path.read_bytes())[field] for path in out.glob("records/*.json")}
+
+
+def row(what: str, above: list[Usage], below: list[Usage], cause: str) -> str:
+    """A line of the table, from the medians over the rounds."""
+    pairs = list(zip(above, below, strict=True))
+    times = [a.seconds / b.seconds for a, b in pairs]
+    cpu = median(a.cpu_seconds / b.cpu_seconds for a, b in pairs)
+    spread = f", {min(times):.2f} to {max(times):.2f}" if times[1:] else ""
+    seconds = " over ".join(
+        f"{median(one.seconds for one in side):.0f} s" for side in (above, below)
     )
-    many, few = peaks(*((ROOT, (*FEW, f"dataset.n_subjects={count}")) for count in (20, 2)))
-    yield "peak memory: 20 simulated subjects over 2", ratio([many], [few]), "flat"
-
-
-def scale(rounds: int) -> Iterator[Line]:
-    for name, (key, small, more) in TENFOLD.items():
-        sides = {size: partial(ours, *FEW, *more, f"{key}={size}") for size in (small, 10 * small)}
-        seconds, _ = alternate({str(size): side for size, side in sides.items()}, 1)
-        what = f"time for {10 * small} simulated {name} over {small}"
-        yield what, ratio(seconds[str(10 * small)], seconds[str(small)]), "10x at most"
-
-
-MEASURES = {measure.__name__: measure for measure in (fit, cell, protocol, memory, scale)}
+    ratio = f"{median(times):.2f}x ({seconds}{spread})"
+    return f"| {what} | {ratio} | {median(times) / cpu:.2f}x | {cpu:.2f}x | {cause * (cpu > 1)} |"
 
 
 def main() -> None:
+    names = ("method", "encoded", "avalanche", "one_core", "report", "scale")
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("measures", nargs="*", metavar="MEASURE", help=", ".join(MEASURES))
-    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(names))
+    parser.add_argument("--rounds", type=int, default=1)
+    parser.add_argument("--board", type=Path, default=ROOT / "leaderboard")
+    parser.add_argument("--protocol", default="nexus-encoded-v2-groups")
+    parser.add_argument("--released-protocol", default="nexus-encoded-groups")
     options = parser.parse_args()
-    if options.rounds < 1 or not set(options.measures) <= set(MEASURES):
-        parser.error(f"choose among {', '.join(MEASURES)}, and at least one round")
-    print("| Measure | Ratio (range) | Target |\n| --- | --- | --- |")
-    try:
-        with quiet(), warnings.catch_warnings(record=True), isolated(threads=1):
-            for side in (ours, theirs):  # pays for the imports, and fills the cache
-                side(*DATA, "strategies=[lwf]", "budget.epochs=1")
-            for name in options.measures or MEASURES:
-                for line in MEASURES[name](options.rounds):
-                    print("|", " | ".join(line), "|", flush=True)
-    except ValueError as error:
-        parser.exit(2, f"error: {error}\n")
+    if options.rounds < 1 or not set(options.rows) <= set(names):
+        parser.error(f"choose among {', '.join(names)}, and at least one round")
+    print(f"On {len(os.sched_getaffinity(0))} CPU(s).\n")
+    print("| Measure | Ratio | From more cores | From CPU time | Which is |")
+    print("| --- | --- | --- | --- | --- |", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        protocols = options.protocol, options.released_protocol
+        try:
+            measures = Measures(Path(scratch), options.board.absolute(), *protocols, options.rounds)
+            for name in options.rows or names:
+                for line in getattr(measures, name)():
+                    print(line, flush=True)
+        except (OSError, subprocess.CalledProcessError) as error:
+            parser.exit(2, f"error: {error}\n")
 
 
 if __name__ == "__main__":

@@ -8,12 +8,9 @@ from __future__ import annotations
 import subprocess
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 
 from cl_eeg.console.quiet import quiet
-from cl_eeg.errors import SettingError
 from cl_eeg.planning.cells import Outcome, WorkUnit
 from cl_eeg.strategies.core.reuse import ResultCache
 
@@ -60,13 +57,3 @@ def ask(*command: str) -> str | None:
         return subprocess.check_output(command, stderr=subprocess.DEVNULL, text=True, timeout=120)
     except (OSError, subprocess.SubprocessError):
         return None
-
-
-def require(module: str, extra: str) -> ModuleType:
-    """Import an optional library, or say how to install it."""
-    try:
-        return import_module(module)
-    except ImportError as error:
-        raise SettingError(
-            f'executor={extra} needs {module}: in the cl_eeg checkout, run pip install ".[{extra}]"'
-        ) from error

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from cl_eeg.errors import SettingError
-from cl_eeg.executors import Advanced, died, require, work
+from cl_eeg.errors import SettingError, require_extra
+from cl_eeg.executors import Advanced, died, work
 from cl_eeg.planning.cells import Outcome, Subject, WorkUnit
 from cl_eeg.scenarios.trials import Trials
 from cl_eeg.settings.schema import RunSettings
@@ -34,7 +34,9 @@ def _remote_work(unit: WorkUnit) -> Iterator[Outcome]:
 
 def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) -> list[Outcome]:
     """Run the work units, storing each record here as it arrives, and return the failed cells."""
-    ray = require("ray", "ray")
+    require_extra("ray", "ray", "executor=ray")
+    import ray
+
     connects = not ray.is_initialized()
     if connects:
         _connect(ray, settings.ray.address)

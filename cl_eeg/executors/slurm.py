@@ -19,8 +19,8 @@ from pathlib import Path
 from typing import Any
 
 from cl_eeg.common import flatten
-from cl_eeg.errors import SettingError
-from cl_eeg.executors import Advanced, ask, died, require, unfinished, work_and_store
+from cl_eeg.errors import SettingError, require_extra
+from cl_eeg.executors import Advanced, ask, died, unfinished, work_and_store
 from cl_eeg.planning.cells import Outcome, WorkUnit
 from cl_eeg.settings.schema import RunSettings
 
@@ -37,7 +37,9 @@ def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) ->
 
     One array is in the queue at a time, so that ``jobs`` holds over all of them.
     """
-    submitit = require("submitit", "slurm")
+    require_extra("submitit", "slurm", "executor=slurm")
+    import submitit
+
     parameters = _parameters(settings)
     cluster = parameters.pop("cluster", "slurm")
     if cluster == "slurm" and not shutil.which("sbatch"):

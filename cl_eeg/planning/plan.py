@@ -15,7 +15,7 @@ from cl_eeg.planning.cells import Cell, Subject, WorkUnit
 from cl_eeg.planning.curve_files import has_curves
 from cl_eeg.planning.folds import Target, folds, splitter_of
 from cl_eeg.planning.identity import CellMaker, PublishedJoint
-from cl_eeg.planning.refusals import check_run, check_signal
+from cl_eeg.planning.refusals import check_run, check_signal, without_unsuited_defaults
 from cl_eeg.planning.selection import Selection, select_data
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.experiences.cohort import require_alike
@@ -70,6 +70,7 @@ def make_plan(settings: RunSettings, protocol: Protocol | None = None) -> Plan:
     """
     with loading("the strategies"):  # a user's may import torch
         specs = resolve_strategies(settings)
+    specs, left_out = without_unsuited_defaults(settings, specs)
     check_run(settings, specs)
     joint = _joint(settings, protocol) if settings.reference == "joint" else None
     scenario, out = settings.scenario, settings.out.absolute()
@@ -86,7 +87,7 @@ def make_plan(settings: RunSettings, protocol: Protocol | None = None) -> Plan:
             how = settings.device, settings.threads, list[str](settings.curves)
             units.append(WorkUnit(target, sources, cells, seed, out, *how, signal_bytes))
     audit = borrowed_audit(protocol) if protocol else None
-    return Plan(settings, data, out, units, list(unreached(settings, specs)), audit)
+    return Plan(settings, data, out, units, [*left_out, *unreached(settings, specs)], audit)
 
 
 def _joint(settings: RunSettings, protocol: Protocol | None) -> Spec | PublishedJoint:

@@ -34,3 +34,17 @@ def check_signal(settings: RunSettings, spec: Spec) -> None:
     """Refuse a strategy that needs a signal, where the data is precomputed features."""
     if settings.dataset.precomputed and (reason := signal_needed(spec.settings)):
         raise SettingError(f"{spec.name} cannot run on precomputed features: {reason}")
+
+
+def without_unsuited_defaults(
+    settings: RunSettings, specs: list[Spec]
+) -> tuple[list[Spec], list[str]]:
+    """The strategies to run, and a note on each default one that precomputed features rule out."""
+    if not settings.dataset.precomputed or "strategies" in settings.given:
+        return specs, []
+    reasons = {spec.name: signal_needed(spec.settings) for spec in specs}
+    touched = {key.split(".")[1] for key in settings.given if key.startswith("strategy.")}
+    kept = [spec for spec in specs if not reasons[spec.name] or spec.name in touched]
+    if all(reasons.values()):  # a run-wide setting is at fault, and `check_run` will name it
+        return specs, []
+    return kept, [f"{s.name} is left out: {reasons[s.name]}." for s in specs if s not in kept]
