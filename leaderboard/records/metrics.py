@@ -356,13 +356,3 @@ def score_cell(
 # To be deleted once the worker calls ``complete_record``.
 def step_accuracies(a: Matrix, experiences: Sequence[Sequence[str]]) -> list[float]:
     return [fmean(row, [len(classes) for classes in experiences[: len(row)]]) for row in a]
-
-
-def score(experiences: Any, y_true: Any, y_pred: Any, reference_pred: Any) -> Scores:
-    cell = {"design": {"scoring": "classes"}, "experiences": experiences, "y_true": y_true}
-    return score_cell(cell, y_pred, reference_pred)
-
-
-def score_sources(y_true: Any, before: Any, after: Any) -> dict[str, float]:
-    was, now = balanced_accuracy(y_true, before), balanced_accuracy(y_true, after)
-    return {"source_accuracy_before": was, "source_accuracy": now, "source_forgetting": was - now}

@@ -97,6 +97,7 @@ class Planned(TypedDict):
     simulated: bool
     notes: list[str]  # caveats, as sentences
     settings: RecordedSettings
+    asked: NotRequired[dict[str, Any]]  # the settings that the user gave, by dotted key; in no key
     data_key: str  # digest of the dataset and preprocessing settings; names the audit
     data_fingerprint: str  # digest of this subject's prepared trials
     code: str  # digest of the strategy's source code

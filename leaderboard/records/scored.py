@@ -68,6 +68,7 @@ class ScoredRecord:
     notes: tuple[str, ...] = ()
     flags: tuple[Flag, ...] = ()
     given: tuple[str, ...] = ()  # the strategy's settings that the user gave
+    asked: tuple[tuple[str, str], ...] = ()  # the record's `asked`, with each value as JSON
     analyses: tuple[str, ...] = ()  # names only; the values stay in the file
     data_key: str = ""
     fingerprint: str = ""
@@ -81,6 +82,12 @@ class ScoredRecord:
         """The digest of the trials of each person behind it."""
         return dict(self.members) or {self.subject: self.fingerprint}
 
+    @property
+    def matrix_entries(self) -> dict[tuple[int, int], float]:
+        """The defined values of ``matrix``, by step and column."""
+        rows = enumerate(self.matrix.tolist())
+        return {(k, j): a for k, row in rows for j, a in enumerate(row) if not math.isnan(a)}
+
     def answers(self) -> Iterator[tuple[tuple[str, str], int, str]]:
         """Each trial's (part, true class), id and answer. Accuracy weights parts, then classes."""
         parts = self.parts or ("",) * self.trials.shape[1]
@@ -88,7 +95,7 @@ class ScoredRecord:
             yield (part, self.classes[true]), trial, self.classes[said]
 
 
-def _canonical(settings: dict[str, Any]) -> str:
+def _canonical(settings: Any) -> str:
     return sys.intern(json.dumps(settings, sort_keys=True))
 
 
@@ -175,6 +182,7 @@ def reduce_record(record: Record, path: Path, protocol: str = "") -> ScoredRecor
         notes=tuple(map(sys.intern, record["notes"])),
         flags=_flags(record),
         given=tuple(map(sys.intern, record["tuning"].get("given", ()))),
+        asked=tuple((key, _canonical(value)) for key, value in record.get("asked", {}).items()),
         analyses=tuple(map(sys.intern, record["analyses"])),
         data_key=sys.intern(record["data_key"]),
         fingerprint=sys.intern(record["data_fingerprint"]),

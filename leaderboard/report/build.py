@@ -1,4 +1,4 @@
-"""The report: one self-contained page, and its figures and tables as files for a paper."""
+"""The report: one self-contained page, and its figures and tables as files."""
 
 from __future__ import annotations
 
@@ -6,59 +6,79 @@ import base64
 import json
 import logging
 import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from cl_eeg.common import digest
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.files import slug
-from cl_eeg.leaderboard.report import documents, escape, sweeps
+from cl_eeg.leaderboard.report import documents, escape, parallel, sweeps
 from cl_eeg.leaderboard.report.across import summaries
 from cl_eeg.leaderboard.report.analyses import codeword_table
-from cl_eeg.leaderboard.report.outputs import Outputs, fingerprint
+from cl_eeg.leaderboard.report.outputs import Outputs, StoredFigure, fingerprint
+from cl_eeg.leaderboard.report.side_by_side import even_and_skewed
 from cl_eeg.leaderboard.report.significance_tables import pair_values, significance_tables
-from cl_eeg.leaderboard.report.summary import FORMAT_VERSION, summarise, write_summary
+from cl_eeg.leaderboard.report.summary import FORMAT_VERSION, as_csv, summary_lines
 from cl_eeg.leaderboard.report.table import tabulate
+from cl_eeg.leaderboard.report.view import MOST_IN_A_FIGURE, View
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
-from cl_eeg.leaderboard.stats.run_folder import load_results, with_published
+from cl_eeg.leaderboard.stats.run_folder import Results, read_run, with_published
 
 _PIXELS_PER_POINT = 1.75
+Named = Mapping[str, Comparison]  # by the start of its files' names
 
 
-def _names(comparisons: list[Comparison]) -> list[str]:
-    """File names; comparisons whose titles give the same one get a digest of their settings."""
+def _named(comparisons: list[Comparison]) -> Named:
+    """Comparisons whose titles give the same file name get a digest of their settings."""
     slugs = [slug(comparison.title) for comparison in comparisons]
-    return [
-        name if slugs.count(name) == 1 else f"{name}-{digest([own.title, own.settings])[:6]}"
-        for name, own in zip(slugs, comparisons, strict=True)
-    ]
+    return {
+        name if slugs.count(name) == 1 else f"{name}-{digest([one.title, one.settings])[:6]}": one
+        for name, one in zip(slugs, comparisons, strict=True)
+    }
 
 
-def _stored(
-    name: str, caption: str, contents: dict[str, bytes], outputs: Outputs
-) -> dict[str, str]:
-    paths = {kind: f"figures/{name}.{kind}" for kind in contents}
-    for kind, content in contents.items():
-        outputs.write(paths[kind], content)
-    return {"caption": caption, **paths}
-
-
-def _figures(comparison: Comparison, name: str, outputs: Outputs) -> list[dict[str, str]]:
-    shown = [name, comparison.title, comparison.verdict.name, *comparison.caveats]
-    key = fingerprint((cell.path for cell in comparison.cells), shown)
-    if not (figures := outputs.old_figures(key)):
+@contextmanager
+def _drawing(
+    named: Named, view: View, outputs: Outputs
+) -> Iterator[Callable[[], dict[str, list[StoredFigure]]]]:
+    """Start on the figures that have changed. Yield a function that finishes, and returns all."""
+    keys = {
+        name: fingerprint(
+            (cell.path for cell in one.cells),
+            [name, one.title, one.verdict.name, one.caveats, view.strategies, view.names],
+        )
+        for name, one in named.items()
+    }
+    figures = {name: outputs.old_figures(key) for name, key in keys.items()}
+    stale, jobs = [name for name in named if not figures[name]], []
+    if stale:
         logging.getLogger("matplotlib").setLevel(logging.ERROR)  # it announces its font cache
-        from cl_eeg.leaderboard.report.plots.gallery import draw_figures
+        from cl_eeg.leaderboard.report.plots.gallery import figure_jobs
 
-        for figure, caption, contents in draw_figures(comparison):
-            figures.append(_stored(f"{name}-{figure}", caption, contents, outputs))
-    outputs.claim_figures(key, figures)
-    return figures
+        every_row = view.strategies is not None
+        jobs = [
+            (name, job) for name in stale for job in figure_jobs(named[name], every_row=every_row)
+        ]
+    many = sum(len(named[name].rankings[-1].rows) for name in stale) > MOST_IN_A_FIGURE
+
+    with parallel.started([job for _, job in jobs], parallel.spare_cores() * many) as drawn:
+
+        def finish() -> dict[str, list[StoredFigure]]:
+            for (name, _), figure in zip(jobs, drawn(), strict=True):
+                if figure:
+                    stored = outputs.write_figure(f"{name}-{figure.name}", *figure[1:])
+                    figures[name].append(stored)
+            for name, key in keys.items():
+                outputs.claim_figures(key, figures[name])
+            return figures
+
+        yield finish
 
 
-def _embedded(figure: dict[str, str], out: Path) -> dict[str, Any]:
+def _embedded(figure: StoredFigure, out: Path) -> dict[str, Any]:
     svg = (out / figure["svg"]).read_bytes()
     points = float(re.findall(rb'<svg[^>]*? width="([\d.]+)pt"', svg)[0])
     data = base64.b64encode(svg).decode()
@@ -66,27 +86,29 @@ def _embedded(figure: dict[str, str], out: Path) -> dict[str, Any]:
 
 
 def _ranking(
-    comparison: Comparison, ranking: Ranking, name: str, out: Path, outputs: Outputs
+    comparison: Comparison, ranking: Ranking, name: str, view: View, outputs: Outputs
 ) -> dict[str, Any]:
-    table = tabulate(comparison, ranking)
+    table = tabulate(comparison, ranking, view.columns)
     if ranking.shots is not None:
-        name += f"-{'refresher' if ranking.refreshes else 'shots'}{ranking.shots}"
+        name += f"-{ranking.design['count']}{ranking.shots}"
     files = {"Markdown": f"tables/{name}.md", "LaTeX": f"tables/{name}.tex"}
     outputs.write(files["Markdown"], documents.markdown_ranking(comparison, table))
     outputs.write(files["LaTeX"], documents.latex_ranking(comparison, table, name))
     if pairs := pair_values(ranking):
         files["paired tests as CSV"] = path = f"tables/{name}-pairs.csv"
-        context = {"verdict": comparison.verdict.name, "simulated": comparison.simulated}
-        frame = pd.DataFrame(pairs).assign(
-            **context, format_version=FORMAT_VERSION, track=comparison.track
-        )
-        write_summary(frame, out / path)
-        outputs.claim(path)
+        context = {
+            "verdict": comparison.verdict.name,
+            "simulated": comparison.simulated,
+            "format_version": FORMAT_VERSION,
+            "track": comparison.track,
+            "modality": comparison.cells[0].modality.signal,
+        }
+        outputs.write(path, as_csv([pair | context for pair in pairs]))
     further = [*significance_tables(ranking), *filter(None, map(codeword_table, ranking.rows))]
     return {"table": table, "further": further, "files": files}
 
 
-def _section(comparison: Comparison, name: str, out: Path, outputs: Outputs) -> dict[str, Any]:
+def _section(comparison: Comparison, name: str, view: View, outputs: Outputs) -> dict[str, Any]:
     methods = {row.label: row.cells[0].method for r in comparison.rankings for row in r.rows}
     settings = {"shared": comparison.cells[0].comparison} | {
         f"strategy {label}": method for label, method in sorted(methods.items())
@@ -94,8 +116,7 @@ def _section(comparison: Comparison, name: str, out: Path, outputs: Outputs) -> 
     return {
         "name": name,
         "comparison": comparison,
-        "rankings": [_ranking(comparison, own, name, out, outputs) for own in comparison.rankings],
-        "figures": [_embedded(figure, out) for figure in _figures(comparison, name, outputs)],
+        "rankings": [_ranking(comparison, one, name, view, outputs) for one in comparison.rankings],
         "settings": {
             label: json.dumps(json.loads(text), ensure_ascii=False)
             for label, text in settings.items()
@@ -103,38 +124,56 @@ def _section(comparison: Comparison, name: str, out: Path, outputs: Outputs) -> 
     }
 
 
-def _write(out: Path, baseline: str | None) -> None:
-    # Every bench may rewrite an audit, so audits count by their content.
-    audits = [path.read_text("latin-1") for path in sorted(out.glob("audits/*.json"))]
-    inputs = [*out.glob("records/*.json"), *out.glob("published/*/*.json"), out / sweeps.FILE]
-    outputs = Outputs(out, fingerprint(inputs, [audits, baseline]))
-    if outputs.up_to_date():
-        return
-    results = with_published(load_results(out, baseline=baseline), out)
-    write_summary(summarise(results), out / "summary.csv")
-    outputs.claim("summary.csv")
-    named = zip(results.comparisons, _names(results.comparisons), strict=True)
-    sections = [_section(comparison, name, out, outputs) for comparison, name in named]
-    across = summaries(results.comparisons)
-    for own in across:
-        outputs.write(f"figures/{own.name}.svg", own.forest)
-        text = f"**{escape.markdown(own.table.title)}.** {documents.markdown_summary(own.table)}"
-        outputs.write(f"tables/{own.name}.md", text)
-    swept = [_embedded(_stored(*own, outputs), out) for own in sweeps.sweep_figures(out, results)]
+def _write(out: Path, results: Results, view: View, outputs: Outputs) -> None:
+    shown = view.apply(results.comparisons)
+    with _drawing(named := _named(shown), view, outputs) as finish_drawing:
+        outputs.write("summary.csv", as_csv(summary_lines(results)))
+        sections = [_section(one, name, view, outputs) for name, one in named.items()]
+        across = summaries(shown)
+        for summary in across:
+            outputs.write(f"figures/{summary.name}.svg", summary.forest)
+            title, text = summary.table.title, documents.markdown_summary(summary.table)
+            outputs.write(f"tables/{summary.name}.md", f"**{escape.markdown(title)}.** {text}")
+        swept = [outputs.write_figure(*figure) for figure in sweeps.sweep_figures(out, results)]
+        figures = finish_drawing()
     page = documents.html_page(
-        "report.html", sections=sections, across=across, swept=swept, records=len(results.cells)
+        "report.html",
+        sections=sections,
+        figures={name: [_embedded(one, out) for one in figures[name]] for name in named},
+        across=across,
+        skewed=even_and_skewed(shown),
+        swept=[_embedded(figure, out) for figure in swept],
+        records=len(results.cells),
     )
     outputs.write("report.html", page)
     outputs.finish()
 
 
-def write_report(out: Path, baseline: str | None = None) -> Path:
+def write_report(
+    out: Path, baseline: str | None = None, view: View | None = None, results: Results | None = None
+) -> Path:
     """Bring ``summary.csv``, ``report.html``, ``figures/`` and ``tables/`` up to date in ``out``.
 
-    Returns the page's path. Only comparisons whose records or verdict changed are drawn again.
+    Only comparisons whose records or verdict changed are drawn again.
+
+    Args:
+        view: the rows, columns and names to show. ``summary.csv`` always has all.
+        results: what the caller has read. If that is all of ``out``, it is not read again.
+
+    Returns:
+        The page's path.
     """
+    view = view or View()
     try:
-        _write(out, baseline)
+        # Every bench may rewrite an audit, so audits count by their content.
+        audits = [path.read_text("latin-1") for path in sorted(out.glob("audits/*.json"))]
+        inputs = [*out.glob("records/*.json"), *out.glob("published/*/*.json")]
+        shown = [audits, baseline, asdict(view)]
+        outputs = Outputs(out, fingerprint([*inputs, out / sweeps.FILE], shown))
+        if not outputs.up_to_date():
+            if not results or {cell.path for cell in results.cells} != set(inputs):
+                results = with_published(read_run(out, baseline=baseline), out)
+            _write(out, results, view, outputs)
     except OSError as error:
         raise ResultsError(f"cannot report on {error.filename or out}: {error.strerror}") from error
     return out / "report.html"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import jinja2
 
 from cl_eeg.leaderboard.report import escape
 from cl_eeg.leaderboard.report.table import Field, Table
+from cl_eeg.leaderboard.report.wording import as_ours
 from cl_eeg.leaderboard.stats.ranking import Comparison
 
 
@@ -57,38 +59,64 @@ def markdown_ranking(comparison: Comparison, table: Table) -> str:
     return f"**{verdict}** {lead}\n\n{markdown_remarks(table)}\n\n{caveats}\n"
 
 
-def latex_ranking(comparison: Comparison, table: Table, name: str) -> str:
-    """A two-column-wide ``booktabs`` table, shrunk to the page if it needs to be."""
+def _latex_field(field: Field) -> str:
+    if field.value is None:
+        return escape.latex(as_ours(field.text) if field.mine else field.text)
+    text = re.sub(r"^([\d.]+)-([\d.]+)$", r"\1–\2", field.text.removesuffix("*"))
+    text = re.sub(r"(?<!-)-(?=\d)", "$-$", escape.latex(text))
+    return (rf"\textbf{{{text}}}" if field.bold else text) + r"\rlap{$^*$}" * field.text.endswith(
+        "*"
+    )
 
-    def line(texts: list[str]) -> str:
-        dashed = (re.sub(r"^([\d.]+)-([\d.]+)$", r"\1–\2", text) for text in texts)
-        signed = (
-            re.sub(r"(?:^|(?<= to ))-(?=\d\.\d)", "$-$", escape.latex(text)) for text in dashed
-        )
-        return " & ".join(signed) + r" \\"
 
-    lead = f"{table.title}: {table.facts}"
-    said = [lead, comparison.verdict.headline, table.warning, *table.remarks, table.legend]
-    caption = " ".join(filter(None, [*said, *comparison.notes]))
-    alignment = "".join("r" if table.is_numeric(heading) else "l" for heading in table.columns)
+def latex_table(
+    columns: Sequence[tuple[str, list[Field]]],
+    caption: str,
+    name: str,
+    *,
+    above: Sequence[str] = (),
+    below: str = "",
+    wide: bool = True,
+) -> str:
+    """A ``booktabs`` table of columns with their headings, shrunk to the page if it needs to be.
+
+    Args:
+        name: for its label, ``tab:NAME``.
+        above: lines of LaTeX over the headings.
+        below: text in small print under the table.
+        wide: whether it spans both columns of a page that has two.
+    """
+    kind = "table*" if wide else "table"
+    numeric = (any(field.value is not None for field in fields) for _, fields in columns)
+    body = zip(*(fields for _, fields in columns), strict=True)
     lines = [
         r"% Needs \usepackage{booktabs,graphicx}",
-        r"\begin{table*}",
+        rf"\begin{{{kind}}}",
         r"\centering",
         rf"\caption{{{escape.latex(caption)}}}",
         rf"\label{{tab:{name}}}",
         r"\smallskip",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
-        rf"\begin{{tabular}}{{{alignment}}}",
+        rf"\begin{{tabular}}{{{''.join('r' if right else 'l' for right in numeric)}}}",
         r"\toprule",
-        line(list(table.columns)),
+        *above,
+        " & ".join(escape.latex(heading) for heading, _ in columns) + r" \\",
         r"\midrule",
-        *(line([field.text for field in fields]) for fields in table.lines),
+        *(" & ".join(map(_latex_field, fields)) + r" \\" for fields in body),
         r"\bottomrule",
         r"\end{tabular}}",
-        r"\end{table*}",
+        *[rf"\par\smallskip\parbox{{\linewidth}}{{\scriptsize {escape.latex(below)}}}"]
+        * bool(below),
+        rf"\end{{{kind}}}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def latex_ranking(comparison: Comparison, table: Table, name: str) -> str:
+    """A ranked table, with its findings, legend and notes in small print below it."""
+    caption = f"{table.title}: {table.facts} {comparison.verdict.headline}"
+    below = " ".join(filter(None, [table.warning, *table.remarks, table.legend, *comparison.notes]))
+    return latex_table(list(table.columns.items()), caption, name, below=below)
 
 
 @functools.cache

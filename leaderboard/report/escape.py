@@ -23,6 +23,9 @@ _LATEX = str.maketrans(
         "*": "{*}",
         "–": "--",
         "†": r"\dag{}",
+        "±": r"$\pm$",
+        "↑": r"$\uparrow$",
+        "↓": r"$\downarrow$",
     }
 )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypedDict
@@ -18,10 +18,18 @@ _REPORTING = ("files.py", "records", "stats", "report")
 _GENERATED = re.compile(r"(figures|tables)/[\w-]+\.\w+")
 
 
+class StoredFigure(TypedDict):
+    """A figure's caption, and the paths of its files within ``out``."""
+
+    caption: str
+    svg: str
+    pdf: str
+
+
 class _Memo(TypedDict):
     inputs: str  # digest of all that the report was made from
     files: dict[str, list[int]]  # the stamp of each file written, by path within `out`
-    figures: dict[str, list[dict[str, str]]]  # by digest of what a comparison's figures show
+    figures: dict[str, list[StoredFigure]]  # by digest of what a comparison's figures show
 
 
 def stamp(path: Path) -> list[int] | None:
@@ -35,7 +43,7 @@ def stamp(path: Path) -> list[int] | None:
 
 def fingerprint(paths: Iterable[Path], extra: Any = None) -> str:
     """A digest of these files' stamps, of the code that reports on them, and of ``extra``."""
-    code = source_digest(*(f"leaderboard/{part}" for part in _REPORTING), "common.py")
+    code = source_digest(*(f"leaderboard/{part}" for part in _REPORTING), "common.py", "notes.py")
     return digest([sorted((path.name, stamp(path) or []) for path in paths), code, extra], 16)
 
 
@@ -66,15 +74,20 @@ class Outputs:
         write_atomically(self._out / name, content)
         self.claim(name)
 
-    def old_figures(self, key: str) -> list[dict[str, str]]:
+    def write_figure(self, name: str, caption: str, files: Mapping[str, bytes]) -> StoredFigure:
+        for kind, content in files.items():
+            self.write(f"figures/{name}.{kind}", content)
+        return {"caption": caption, "svg": f"figures/{name}.svg", "pdf": f"figures/{name}.pdf"}
+
+    def old_figures(self, key: str) -> list[StoredFigure]:
         """The figures last drawn under this key, if all their files are as they were left."""
         with suppress(*MALFORMED):
             figures = self._old["figures"][key]
-            if all(self._intact(figure[kind]) for figure in figures for kind in ("svg", "pdf")):
+            if all(self._intact(one["svg"]) and self._intact(one["pdf"]) for one in figures):
                 return figures
         return []
 
-    def claim_figures(self, key: str, figures: list[dict[str, str]]) -> None:
+    def claim_figures(self, key: str, figures: list[StoredFigure]) -> None:
         self._new["figures"][key] = figures
         for figure in figures:
             self.claim(figure["svg"])

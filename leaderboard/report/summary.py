@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-from typing import Any
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from cl_eeg.leaderboard.files import write_atomically
 from cl_eeg.leaderboard.records.metrics import METRICS
 from cl_eeg.leaderboard.report import escape
 from cl_eeg.leaderboard.stats import headroom
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import Row
 from cl_eeg.leaderboard.stats.run_folder import Results
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 # The metrics among the released columns, which keep their places.
@@ -118,21 +120,34 @@ def summarise_row(comparison: Comparison, ranking: Ranking, row: Row) -> dict[st
     return line | {name: row.mean(name) for name in METRICS if name not in line}
 
 
-def summarise(results: Results) -> pd.DataFrame:
-    """Means over subjects, best first within each ranking. An undefined score is NaN."""
-    frame = pd.DataFrame(
+def summary_lines(results: Results) -> list[dict[str, Any]]:
+    """Means over subjects, best first within each ranking. An undefined score is None."""
+    return [
         summarise_row(comparison, ranking, row)
         for comparison in results.comparisons
         for ranking in comparison.rankings
         for row in ranking.rows
-    )
-    floats = dict.fromkeys((*METRICS, *_OTHER_FLOATS), "float64")
-    return frame.astype({"shots": "Int64", "refresher": "Int64"} | floats)
+    ]
 
 
-def write_summary(frame: pd.DataFrame, path: Path) -> None:
-    """Store a table as CSV, in which no label is a spreadsheet formula."""
-    safe = frame.astype(object).apply(
-        lambda column: pd.Series(map(escape.spreadsheet, column), column.index, dtype=object)
-    )
-    write_atomically(path, safe.to_csv(index=False, lineterminator="\n"))
+def as_frame(lines: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    """Lines as a table, in which an undefined score is NaN."""
+    import pandas as pd  # half a second, which a report does without
+
+    frame = pd.DataFrame(lines)
+    kinds = dict.fromkeys((*METRICS, *_OTHER_FLOATS), "float64")
+    kinds |= {"shots": "Int64", "refresher": "Int64"}
+    return frame.astype({name: kind for name, kind in kinds.items() if name in frame})
+
+
+def summarise(results: Results) -> pd.DataFrame:
+    """What ``summary.csv`` holds."""
+    return as_frame(summary_lines(results))
+
+
+def as_csv(lines: Sequence[Mapping[str, Any]]) -> str:
+    """Lines with the same keys as CSV, in which no label is a spreadsheet formula."""
+    text = io.StringIO()
+    rows = ([escape.spreadsheet(value) for value in line.values()] for line in lines)
+    csv.writer(text, lineterminator="\n").writerows([list(lines[0]), *rows])
+    return text.getvalue()

@@ -7,14 +7,12 @@ from dataclasses import dataclass
 
 from cl_eeg.leaderboard.records.metrics import METRICS
 from cl_eeg.leaderboard.report import wording
-from cl_eeg.leaderboard.report.wording import count, shots_label  # noqa: F401 to be deleted
 from cl_eeg.leaderboard.stats import headroom
 from cl_eeg.leaderboard.stats.contest import Gain
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import MARK, Row, group
 from cl_eeg.leaderboard.stats.significance import ALPHA
 
-MEANINGS: dict[str, str] = {}  # to be deleted
 COLOURS = (
     *("#0072b2", "#d55e00", "#008a64", "#b5548d", "#b87d00"),
     *("#2f97cf", "#222222", "#7447a8", "#8c564b"),

@@ -24,6 +24,11 @@ def series(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
+def as_ours(name: str) -> str:
+    """The name of a user's row in what goes into their paper: a figure, or a LaTeX table."""
+    return name if "ours" in name.lower() else f"{name} (ours)"
+
+
 def shots_label(cell: ScoredRecord) -> str:
     """``2 shots``, ``refresher 0``, or nothing."""
     if cell.design["count"] == "refresher":
@@ -171,10 +176,3 @@ def findings(ranking: Ranking) -> list[str]:
         names = ", ".join(only_here)
         sentences.append(f"Above chance in these subjects, though not shown for new ones: {names}.")
     return sentences
-
-
-def meanings(scenario: str) -> dict[str, str]:  # to be deleted
-    return {}
-
-
-shared_learner = statistical_unit  # to be deleted

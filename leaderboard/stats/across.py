@@ -42,10 +42,6 @@ class Member:
     comparison: Comparison
     ranking: Ranking
 
-    @property
-    def benchmark(self) -> Comparison:  # to be deleted
-        return self.comparison
-
     @cached_property
     def rows(self) -> dict[str, Row]:
         methods = group(self.ranking.rows, _method)
@@ -149,8 +145,6 @@ class Pool(Contest):
         found = [gap for member in self.tested if (gap := self.difference_in(member, row, other))]
         complete = found and len(found) == len(self.tested)
         return weighted_mean(found, self._weights(self.tested)) if complete else None
-
-    lead = difference  # to be deleted
 
 
 def pools(comparisons: Sequence[Comparison]) -> list[Pool]:

@@ -229,7 +229,7 @@ def rank(
     """Sort cells into comparisons, rankings and rows. ``baseline`` is a strategy or a label."""
     comparisons = []
     titled = group(cells, lambda cell: (cell.dataset, cell.scenario, cell.track))
-    for _, namesakes in sorted(titled.items()):
+    for namesakes in titled.values():
         by_settings = group(namesakes, lambda cell: cell.comparison)
         for settings, variant in tell_apart(by_settings).items():
             for data, alike in _by_data(by_settings[settings]).items():
@@ -242,4 +242,7 @@ def rank(
                 comparisons.append(
                     Comparison(alike, label, verdict, rankings, bool(data), protocol)
                 )
-    return comparisons
+    return sorted(
+        comparisons,
+        key=lambda one: (one.cells[0].dataset, one.cells[0].scenario, one.track, one.skew or 0),
+    )

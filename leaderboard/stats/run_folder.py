@@ -41,7 +41,7 @@ class Results:
         return self.comparisons
 
 
-def load_results(
+def read_run(
     out: Path, names: Collection[str] | None = None, baseline: str | None = None
 ) -> Results:
     """Read all records in ``out``, or those of these file names, and their audits.
@@ -68,6 +68,9 @@ def load_results(
         except ResultsError as error:
             warn(f"skipped {error}")
     return Results(cells, audits, baseline)
+
+
+load_results = read_run  # to be deleted
 
 
 def store_published(out: Path, protocol: str, entries: Mapping[str, list[Record]]) -> None:

@@ -132,13 +132,13 @@ def _log_row(
 
 def _figures(comparison: Comparison) -> str:
     """The report's figures on one page. W&B takes no SVG as an image, but does within HTML."""
-    from cl_eeg.leaderboard.report.plots.gallery import draw_figures
+    from cl_eeg.leaderboard.report.plots.gallery import figure_jobs
 
     figures = (
         f'<figure style="margin:1em"><img style="max-width:100%" alt="" '
         f'src="data:image/svg+xml;base64,{base64.b64encode(files["svg"]).decode()}">'
         f'<figcaption style="max-width:26em">{html.escape(caption)}</figcaption></figure>'
-        for _, caption, files in draw_figures(comparison)
+        for _, caption, files in filter(None, (draw() for draw in figure_jobs(comparison)))
     )
     style = "display:flex;flex-wrap:wrap;background:white;font:12px sans-serif"
     return f'<!doctype html><meta charset="utf-8"><body style="{style}">{"".join(figures)}</body>'

@@ -21,7 +21,8 @@ from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.report import escape
 from cl_eeg.leaderboard.stats.run_folder import Results
 
-MODES = ("disabled", "offline", "online")
+# Lightning's logger does nothing in a process that these give a rank other than 0.
+_RANKS = ("RANK", "LOCAL_RANK", "SLURM_PROCID", "JSM_NAMESPACE_RANK")
 _WORKER = "cl_eeg.leaderboard.wandb_export.worker"
 
 
@@ -38,9 +39,11 @@ def _environment(folder: Path, mode: str) -> dict[str, str]:
     defaults = {"WANDB_DATA_DIR": str(folder), "WANDB_ERROR_REPORTING": "false"}
     # These would tie every run to one that the caller has open.
     inherited = ("WANDB_SERVICE", "WANDB_RUN_ID", "WANDB_SWEEP_ID", "WANDB_RESUME")
-    own = {name: value for name, value in os.environ.items() if name not in inherited}
+    kept = {name: value for name, value in os.environ.items() if name not in inherited + _RANKS}
     paths = [str(Path(__file__).absolute().parents[3]), os.environ.get("PYTHONPATH")]
-    return defaults | own | {"WANDB_MODE": mode, "PYTHONPATH": os.pathsep.join(filter(None, paths))}
+    return (
+        defaults | kept | {"WANDB_MODE": mode, "PYTHONPATH": os.pathsep.join(filter(None, paths))}
+    )
 
 
 def _follow(stream: IO[bytes], patience: float) -> str:
@@ -67,8 +70,6 @@ def _follow(stream: IO[bytes], patience: float) -> str:
 
 
 def _run_worker(job: dict[str, Any]) -> str:
-    if job["mode"] not in MODES:
-        raise ResultsError(f"wandb.mode must be one of {', '.join(MODES)}")
     patience = _patience()
     with tempfile.TemporaryFile() as order:
         order.write(json.dumps(job | {"patience": patience}).encode())

@@ -18,7 +18,7 @@ from pathlib import Path
 from cl_eeg.common import digest
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.files import write_atomically
-from cl_eeg.leaderboard.stats.run_folder import load_results
+from cl_eeg.leaderboard.stats.run_folder import read_run
 from cl_eeg.leaderboard.wandb_export.failures import read_failures
 from cl_eeg.leaderboard.wandb_export.runs import Run, list_runs
 
@@ -114,12 +114,12 @@ def _log_in(job: Job) -> str:
     return str(api.settings["base_url"])
 
 
-def carry_out(job: Job, progress: Callable[[], None]) -> str:
+def log_all(job: Job, progress: Callable[[], None]) -> str:
     """Log the runs that have no receipt, then the Report. Return a line for the user."""
     out = Path(job.out)
     server = _log_in(job) if job.mode == "online" else None
     receipts = out / "wandb" / "logged" / digest([server, job.entity, job.project], 16)
-    comparisons, failures = load_results(out, job.names).comparisons, read_failures(out, job.failed)
+    comparisons, failures = read_run(out, job.names).comparisons, read_failures(out, job.failed)
 
     def receipt(key: str, **content: str) -> None:
         text = json.dumps({"format_version": FORMAT_VERSION, **content})
@@ -150,7 +150,7 @@ def main() -> None:
         print(json.dumps(message), file=messages, flush=True)
 
     try:
-        done = carry_out(Job(**json.load(sys.stdin)), say)
+        done = log_all(Job(**json.load(sys.stdin)), say)
         if wandb := sys.modules.get("wandb"):
             wandb.teardown()
         say(done=done)

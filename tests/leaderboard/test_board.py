@@ -12,7 +12,7 @@ from cl_eeg.leaderboard.board.standings import read_board
 from cl_eeg.leaderboard.records.metrics import METRICS, Metric
 from cl_eeg.leaderboard.records.verdict import read_audit
 from cl_eeg.leaderboard.report.summary import summarise
-from cl_eeg.leaderboard.stats.run_folder import Results, load_results
+from cl_eeg.leaderboard.stats.run_folder import Results, read_run
 from cl_eeg.settings.compose import compose
 from cl_eeg.settings.registry import resolve_strategies
 from tests.leaderboard.factory import sweep, write_run
@@ -58,7 +58,7 @@ def test_the_board_gives_back_the_runs_summary(tmp_path, cli, run):
     (standing,), problems = read_board(tmp_path / "leaderboard")
     stored = Results(standing.cells, {"protocol": standing.protocol["audit"]})
     assert problems == []
-    pd.testing.assert_frame_equal(summarise(stored), summarise(load_results(out)))
+    pd.testing.assert_frame_equal(summarise(stored).assign(protocol=""), summarise(read_run(out)))
 
 
 def test_a_strategy_may_ignore_the_source_subjects_but_not_change_them(tmp_path, cli):
@@ -177,7 +177,7 @@ def test_define_asks_for_what_it_cannot_know(cli, tmp_path):
     assert "speech=true" in cli(*DEFINE, "benchmark=1")[2]
     assert cli(*DEFINE, "benchmark=1", "speech=false")[0] == cli(*ADD)[0] == 0
     cli("leaderboard", "build")
-    assert "This data is not speech." in (tmp_path / "leaderboard/README.md").read_text()
+    assert "This data is not speech." in (tmp_path / "leaderboard/protocols/toy.md").read_text()
 
 
 def test_the_derived_command_composes_to_the_runs_settings(cli, tmp_path):
@@ -210,7 +210,7 @@ def test_an_entry_says_where_it_departs_from_the_defaults(cli, tmp_path):
     assert standing.command.endswith(" 'strategies=[naive]'") and naive[1:3] == ["defaults", ""]
     assert lwf[1] == "set by the author" and "not built in" in mine[2]
     assert resolve_strategies(compose(shlex.split(lwf[2])[4:]))[0].settings == specs[1].settings
-    assert "lwf: Run with strategy.lwf.epochs=99." in standing.benchmark.notes
+    assert "lwf: Run with strategy.lwf.epochs=99." in standing.comparison.notes
 
 
 def test_no_path_of_the_machine_is_published(cli, tmp_path):
@@ -239,8 +239,8 @@ def test_build_fills_marked_tables_and_check_notices_when_they_are_stale(board, 
     assert cli("leaderboard", "build")[0] == 0
     brief = readme.read_text()
     assert "| twin |" in brief and "| naive |" not in brief and "Audit: confounded" in brief
-    for page in ("README.md", "index.html"):
-        for fact in ("confounded", "quick budget", "strategies=[joint,naive,twin]", "defaults"):
+    for page in ("protocols/toy.md", "protocols/toy.html"):
+        for fact in ("confounded", "quick budget", "strategies=[joint,naive,twin]"):
             assert fact in (board / page).read_text()
 
     readme.write_text(text.replace("| joint |", "| mine |"))
@@ -256,7 +256,7 @@ def test_a_protocol_fixes_its_track(board, tmp_path, cli):
     assert "track is raw, not spectral" in cli(*ADD, out)[2]
     assert cli(*DEFINE, out, "protocol=raw")[0] == cli(*ADD, out, "protocol=raw")[0] == 0
     assert "track is spectral, not raw" in cli(*ADD, "protocol=raw")[2]
-    assert [own.benchmark.track for own in read_board(board)[0]] == ["raw", "spectral"]
+    assert [own.comparison.track for own in read_board(board)[0]] == ["raw", "spectral"]
 
 
 def test_derived_commands_carry_the_track(cli, tmp_path):

@@ -10,7 +10,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from fontTools.subset import Options
 from fontTools.ttLib import TTFont
 from markdown_it import MarkdownIt
 from scipy.spatial.distance import pdist
@@ -18,8 +17,8 @@ from scipy.spatial.distance import pdist
 from cl_eeg.leaderboard.report import analyses
 from cl_eeg.leaderboard.report.build import write_report
 from cl_eeg.leaderboard.report.outputs import stamp
-from cl_eeg.leaderboard.report.plots import canvas, confusion, scores, similarity
-from cl_eeg.leaderboard.stats.run_folder import load_results
+from cl_eeg.leaderboard.report.plots import canvas, matrices, scores, similarity
+from cl_eeg.leaderboard.stats.run_folder import read_run
 from tests.leaderboard.factory import AWKWARD, WORDS, make_record, sweep, write_run
 
 NAME = "b-toy-b-simulated-new_word"
@@ -31,13 +30,14 @@ FIGURES = {
     "new_accuracy_shots",
     "per_subject",
     "confusion",
+    "accuracy_matrix",
     "mds-script-2",
     "dendrogram-script-2",
 }
 
 
 def ranking_of(out, records):
-    return load_results(write_run(out, records)).comparisons[0].rankings[0]
+    return read_run(write_run(out, records)).comparisons[0].rankings[0]
 
 
 def test_every_figure_keeps_its_labels_and_names_the_verdict(awkward_run):
@@ -76,7 +76,7 @@ def test_an_unchanged_report_is_left_alone_without_heavy_imports(awkward_run):
     before = {path: stamp(path) for path in awkward_run.rglob("*")}
     script = (
         "import sys; from cl_eeg.cli import main; assert main(sys.argv[1:]) == 0;"
-        "assert not {'matplotlib', 'torch', 'scipy.stats', 'wandb'} & set(sys.modules)"
+        "assert not {'matplotlib', 'pandas', 'torch', 'scipy.stats', 'wandb'} & set(sys.modules)"
     )
     command = [sys.executable, "-c", script, "report", f"out={awkward_run}"]
     done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True)
@@ -132,9 +132,7 @@ def test_confusion_weighs_subjects_alike_in_any_class_order(tmp_path):
     stuck = make_record(subject="2", trials=3)
     stuck["y_pred"][-1] = ["up"] * 12
     (row,) = ranking_of(tmp_path, [*perfect, stuck]).rows
-    np.testing.assert_allclose(
-        confusion.confusion(row, list(WORDS)), (np.eye(4) + np.eye(4)[0]) / 2
-    )
+    np.testing.assert_allclose(matrices.confusion(row, list(WORDS)), (np.eye(4) + np.eye(4)[0]) / 2)
 
 
 def test_mds_keeps_the_distances_of_points_in_a_plane():
@@ -169,9 +167,9 @@ def test_analyses_are_averaged_over_subjects_and_a_bad_one_is_skipped(tmp_path, 
     assert analyses.embedding(row) is None and "embedding" in caplog.text
 
 
-def test_pdf_fonts_are_embedded_without_the_tables_that_are_slow_to_subset(awkward_run):
+def test_pdf_fonts_are_embedded_for_every_script(awkward_run):
     content = (awkward_run / f"figures/{NAME}-per_subject.pdf").read_bytes()
     streams = re.findall(rb"/Length1 .*?stream\n(.*?)endstream", content, re.DOTALL)
     fonts = [TTFont(io.BytesIO(zlib.decompress(stream))) for stream in streams]
-    assert fonts and all("glyf" in font and "GPOS" not in font for font in fonts)
-    assert "GPOS" not in Options().drop_tables
+    assert all("glyf" in font for font in fonts) and b"LatinSans" in content
+    assert b"DejaVuSans" in content  # for the Arabic label

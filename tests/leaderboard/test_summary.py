@@ -8,7 +8,7 @@ import pytest
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.report.summary import summarise
 from cl_eeg.leaderboard.report.terminal import print_ranking
-from cl_eeg.leaderboard.stats.run_folder import load_results
+from cl_eeg.leaderboard.stats.run_folder import read_run
 from cl_eeg.notes import Flag
 from tests.leaderboard.factory import AWKWARD, make_record, sweep, write_run
 
@@ -19,7 +19,7 @@ COLUMNS = (
 
 
 def summary_of(out, records, **audit):
-    return summarise(load_results(write_run(out, records, **audit)))
+    return summarise(read_run(write_run(out, records, **audit)))
 
 
 def test_seeds_are_averaged_within_a_subject_first(tmp_path):
@@ -90,7 +90,7 @@ def test_a_pass_covers_only_the_audited_data(tmp_path, audited, change, shown):
 def test_an_unreadable_record_is_skipped_by_name(tmp_path, caplog, content):
     text = content if isinstance(content, str) else json.dumps(make_record() | content)
     (write_run(tmp_path, sweep()) / "records" / "bad.json").write_text(text)
-    assert len(load_results(tmp_path).cells) == 18
+    assert len(read_run(tmp_path).cells) == 18
     (warning,) = caplog.messages
     assert "bad.json" in warning
 
@@ -98,16 +98,16 @@ def test_an_unreadable_record_is_skipped_by_name(tmp_path, caplog, content):
 def test_an_unreadable_audit_gives_unknown(tmp_path, caplog):
     (audit,) = write_run(tmp_path, sweep()).glob("audits/*")
     audit.write_text(audit.read_text().replace("passed", "fine"))
-    assert load_results(tmp_path).comparisons[0].verdict.name == "unknown"
+    assert read_run(tmp_path).comparisons[0].verdict.name == "unknown"
     assert audit.name in caplog.text
 
 
 def test_only_the_named_records_are_read(tmp_path):
     records = sweep()
     names = [f"{record['key']}.json" for record in records[:2]]
-    assert len(load_results(write_run(tmp_path, records), names).cells) == 2
+    assert len(read_run(write_run(tmp_path, records), names).cells) == 2
     with pytest.raises(ResultsError, match="no readable records"):
-        load_results(tmp_path / "elsewhere")
+        read_run(tmp_path / "elsewhere")
 
 
 def test_no_label_is_a_spreadsheet_formula(awkward_run):
@@ -119,7 +119,7 @@ def test_no_label_is_a_spreadsheet_formula(awkward_run):
 
 
 def test_the_terminal_shows_labels_verdict_and_caveats(awkward_run, capsys):
-    print_ranking(load_results(awkward_run))
+    print_ranking(read_run(awkward_run))
     shown = capsys.readouterr().out
     for text in (*AWKWARD, "confounded", "(simulated)", "Chance is 0.167", "<i>a note</i>", "mlp"):
         assert text in shown
@@ -128,7 +128,7 @@ def test_the_terminal_shows_labels_verdict_and_caveats(awkward_run, capsys):
 def test_the_widest_table_keeps_every_number_within_80_columns(tmp_path, capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     records = sweep({"pretrain_finetune\x1b[2J": 0.5}, 1, scenario="new_subject")
-    print_ranking(load_results(write_run(tmp_path, records)))
+    print_ranking(read_run(write_run(tmp_path, records)))
     shown = capsys.readouterr().out
     lines = [line for line in shown.splitlines() if line.startswith(("1 ", "pretrain"))][1:]
     assert max(map(len, lines)) <= 80
@@ -138,7 +138,7 @@ def test_the_widest_table_keeps_every_number_within_80_columns(tmp_path, capsys,
 
 def test_a_ranking_holds_one_track_and_names_it(tmp_path, capsys):
     old, named = sweep(seeds=(0,)), [record | {"track": "spectral"} for record in sweep(seeds=(1,))]
-    results = load_results(write_run(tmp_path, old + named + sweep(track="encoded")))
+    results = read_run(write_run(tmp_path, old + named + sweep(track="encoded")))
     assert [(b.track, b.title, len(b.cells)) for b in results.comparisons] == [
         ("encoded", "toy (simulated), new_word, encoded track", 18),
         ("spectral", "toy (simulated), new_word", 36),
@@ -153,7 +153,7 @@ def test_of_one_kind_of_flag_a_row_shows_the_least_amount(tmp_path):
         make_record(subject=subject, flags=[Flag(f"keeps {kept}", "quota", kept), f"Odd {kept}."])
         for subject, kept in zip("12", (20, 3), strict=True)
     ]
-    (ranking,) = load_results(write_run(tmp_path, records)).comparisons[0].rankings
+    (ranking,) = read_run(write_run(tmp_path, records)).comparisons[0].rankings
     assert ranking.rows[0].flags == ["Odd 20.", "Odd 3.", "keeps 3"]
 
 

@@ -13,7 +13,7 @@ import pytest
 
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.report.plots import gallery
-from cl_eeg.leaderboard.stats.run_folder import load_results
+from cl_eeg.leaderboard.stats.run_folder import read_run as read_folder
 from cl_eeg.leaderboard.wandb_export import upload as wandb_upload, worker
 from cl_eeg.leaderboard.wandb_export.failures import describe_failure, read_failures
 from cl_eeg.leaderboard.wandb_export.runs import list_runs
@@ -46,7 +46,7 @@ def out(tmp_path):
 
 
 def upload(out, mode):
-    return wandb_upload.upload(load_results(out), out, mode, "cl_eeg", None)
+    return wandb_upload.upload(read_folder(out), out, mode, "cl_eeg", None)
 
 
 @pytest.fixture
@@ -59,7 +59,7 @@ def send(out, monkeypatch):
     monkeypatch.setenv("WANDB_SILENT", "true")
     for name, value in {"MAX": 1, "WAIT_MIN_SECONDS": 1, "WAIT_MAX_SECONDS": 1}.items():
         monkeypatch.setenv(f"WANDB__FILE_STREAM_RETRY_{name}", str(value))
-    monkeypatch.setattr(gallery, "draw_figures", lambda comparison: [])
+    monkeypatch.setattr(gallery, "figure_jobs", lambda comparison: [])
 
     def send(records, patience=0):
         names = [f"{record['key']}.json" for record in records]
@@ -150,7 +150,7 @@ def test_an_offline_run_holds_the_records_values(out, server, tmp_path, monkeypa
 
 def test_a_failed_cell_marks_its_own_row_and_no_other(out):
     def runs(cells=None):
-        found = list_runs(load_results(out).comparisons, read_failures(out, cells), out)
+        found = list_runs(read_folder(out).comparisons, read_failures(out, cells), out)
         return {run.name: run for run in found}
 
     whole = runs()
@@ -223,7 +223,7 @@ def failure(out, mode, capfd):
     """The one line of a failed upload, which must leave the records as they were."""
     assert upload(out, mode) is False
     shown, warning = capfd.readouterr()
-    assert shown == "" and warning.count("\n") == 1 and len(load_results(out).cells) == 6
+    assert shown == "" and warning.count("\n") == 1 and len(read_folder(out).cells) == 6
     return warning
 
 

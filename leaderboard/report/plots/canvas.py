@@ -16,18 +16,21 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.style
 import numpy as np
-from fontTools import subset
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cl_eeg.leaderboard.report import escape
+from cl_eeg.leaderboard.report.plots import font
 from cl_eeg.leaderboard.report.table import COLOURS
+from cl_eeg.leaderboard.report.wording import as_ours
+from cl_eeg.leaderboard.stats.row import Row
 
 GREY = "#555555"
 LINE_HEIGHT = 0.125  # inches for one line of a label
 _MARKERS = "osD^vPX"
+_MINE = {"linewidth": 1.9, "markersize": 5, "zorder": 3}
 _STYLE = {
     "font.size": 7.5,
     "axes.spines.top": False,
@@ -51,30 +54,15 @@ class Plot:
 
     name: str
     caption: str
-    axes: Axes
-    headroom: float = 6  # points between the axes and the heading
-
-
-@contextmanager
-def _lean_fonts() -> Iterator[None]:
-    """Embed fonts without their shaping tables, whose subsetting is a third of a report's work.
-
-    A PDF holds glyphs that are already shaped and placed, so it never reads them. Matplotlib has
-    no option for this. If fontTools renames its list, the report is only slower.
-    """
-    dropped = getattr(subset.Options, "_drop_tables_default", [])
-    before = dropped[:]
-    dropped += ["GSUB", "GPOS", "GDEF", "MATH", "kern"]
-    try:
-        yield
-    finally:
-        dropped[:] = before
+    axes: Axes | Figure
+    headroom: float = 6  # points between the drawing and the heading
 
 
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw and export inside this, whatever the user's own matplotlib settings are."""
-    with mpl.style.context(["default", _STYLE]), warnings.catch_warnings(), _lean_fonts():
+    style = ["default", _STYLE, {"font.family": font.families()}]
+    with mpl.style.context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
@@ -84,14 +72,28 @@ def look(index: int) -> dict[str, Any]:
     return {"color": COLOURS[index % len(COLOURS)], "marker": _MARKERS[index % len(_MARKERS)]}
 
 
-def wrapped(label: str, width: int = 22) -> str:
+def label(row: Row) -> str:
+    """A row's name in a figure."""
+    return as_ours(row.name) if row.mine else row.name
+
+
+def looks_of(rows: Sequence[Row]) -> dict[str, dict[str, Any]]:
+    """A look for each row's ``label``. The user's rows are drawn boldest, and on top."""
+    ordered = {label(row): row for row in sorted(rows, key=lambda row: (not row.mine, row.name))}
+    return {
+        name: look(index) | (_MINE if row.mine else {})
+        for index, (name, row) in enumerate(ordered.items())
+    }
+
+
+def wrapped(text: str, width: int = 22) -> str:
     """A label on as many lines as it needs."""
-    return textwrap.fill(escape.plain(label), width)
+    return textwrap.fill(escape.plain(text), width)
 
 
 def height_for(labels: Sequence[str], least: float = 2.0) -> float:
     """Inches in which these labels fit above one another."""
-    return max(least, LINE_HEIGHT * sum(label.count("\n") + 1 for label in labels))
+    return max(least, LINE_HEIGHT * sum(text.count("\n") + 1 for text in labels))
 
 
 def new_axes(width: float, height: float, xlabel: str = "", ylabel: str = "") -> Axes:
@@ -117,12 +119,12 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float, str, dict[str,
     heights = np.array([height_for([point[2]], 0) for point in points])
     centres = _spread(places[:, 1], heights / (axes.bbox.height / axes.figure.dpi))
     outside: dict[str, Any] = {"transform": axes.transAxes, "clip_on": False}
-    for (x, y), centre, (_, _, label, style) in zip(places, centres, points, strict=True):
+    for (x, y), centre, (_, _, name, style) in zip(places, centres, points, strict=True):
         tie = Line2D([x, 1, 1.09], [y, y, centre], lw=0.4, alpha=0.45, zorder=1, **outside)
         tie.set_color(style["color"])
         axes.add_artist(tie)
         axes.add_artist(Line2D([1.11], [centre], **style, **outside))
-        axes.text(1.14, centre, label, color=style["color"], va="center", size=7, **outside)
+        axes.text(1.14, centre, name, color=style["color"], va="center", size=7, **outside)
 
 
 def export(plot: Plot, heading: Sequence[str]) -> dict[str, bytes]:
@@ -130,9 +132,9 @@ def export(plot: Plot, heading: Sequence[str]) -> dict[str, bytes]:
     figure = plot.axes.figure
     assert isinstance(figure, Figure)
     text = "\n".join(wrapped(line, 56) for line in heading)
-    plot.axes.annotate(
-        text, (0, 1), (0, plot.headroom), "axes fraction", "offset points", color=GREY, va="bottom"
-    ).set_fontsize(6.5)
+    figure.text(
+        0, 1 + plot.headroom / 72 / figure.get_figheight(), text, color=GREY, va="bottom", size=6.5
+    )
     box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer()).padded(0.06)
     files = {}
     for kind, date in (("svg", "Date"), ("pdf", "CreationDate")):

@@ -14,6 +14,7 @@ from cl_eeg.leaderboard.report.plots.canvas import (
     GREY,
     Plot,
     height_for,
+    label,
     label_points,
     look,
     new_axes,
@@ -23,22 +24,22 @@ from cl_eeg.leaderboard.report.table import size
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import Row
 
-Looks = Mapping[str, dict[str, Any]]  # by row label, so that a row looks alike in every figure
-Series = Mapping[str, Mapping[float, float]]  # by row label, y at each x
-_CHANCE: dict[str, Any] = {"color": GREY, "linestyle": (0, (4, 3)), "linewidth": 0.7}
+Looks = Mapping[str, dict[str, Any]]  # by `label`, so that a row looks alike in every figure
+Series = Mapping[str, Mapping[float, float]]  # by `label`, y at each x
+CHANCE: dict[str, Any] = {"color": GREY, "linestyle": (0, (4, 3)), "linewidth": 0.7}
 _ACCURACY_RANGE = (-0.02, 1.02)
 
 
 def _series(series: Series, looks: Looks, xlabel: str, ylabel: str) -> Axes:
-    axes = new_axes(2.2, height_for([wrapped(label) for label in series]), xlabel, ylabel)
+    axes = new_axes(2.2, height_for([wrapped(name) for name in series]), xlabel, ylabel)
     axes.grid(axis="y")
-    for label, values in series.items():
-        axes.plot(*zip(*sorted(values.items()), strict=True), **looks[label])
+    for name, values in series.items():
+        axes.plot(*zip(*sorted(values.items()), strict=True), **looks[name])
     return axes
 
 
 def _name(axes: Axes, series: Series, looks: Looks) -> None:
-    ends = [(*max(own.items()), wrapped(label), looks[label]) for label, own in series.items()]
+    ends = [(*max(line.items()), wrapped(name), looks[name]) for name, line in series.items()]
     label_points(axes, ends)
 
 
@@ -51,7 +52,7 @@ def accuracy_lines(
 ) -> Axes:
     """Named lines of accuracy above the ranking's chance level, with these labels on the axes."""
     axes = _series(series, looks, *labels)
-    axes.axhline(_chance(ranking), **_CHANCE)
+    axes.axhline(_chance(ranking), **CHANCE)
     axes.set_ylim(*_ACCURACY_RANGE)
     axes.set_xlim(left=0 if from_zero else None)
     _name(axes, series, looks)
@@ -59,21 +60,29 @@ def accuracy_lines(
 
 
 def _against(ranking: Ranking, x: str, y: str) -> Series:
-    points = {row.label: (row.mean(x), row.mean(y)) for row in ranking.rows}
-    return {label: {a: b} for label, (a, b) in points.items() if a is not None and b is not None}
+    points = {label(row): (row.mean(x), row.mean(y)) for row in ranking.rows}
+    return {name: {a: b} for name, (a, b) in points.items() if a is not None and b is not None}
+
+
+def steps_of(row: Row) -> dict[float, float]:
+    """A row's accuracy after each experience, counted from 1."""
+    return row.average(lambda cell: dict(enumerate(cell.steps, 1)))
+
+
+def chance_by_step(ranking: Ranking) -> dict[float, float]:
+    """The same for guessing."""
+    widest = max(ranking.rows, key=lambda row: len(row.cells))
+    return widest.average(lambda cell: {k: 1 / seen for k, seen in enumerate(cell.seen, 1)})
 
 
 def over_experiences(ranking: Ranking, looks: Looks) -> Plot | None:
-    series: Series = {
-        row.label: row.average(lambda cell: dict(enumerate(cell.steps, 1))) for row in ranking.rows
-    }
+    series = {label(row): steps_of(row) for row in ranking.rows}
     if max(map(len, series.values())) < 2:
         return None
     seen = "all that was taught" if ranking.rows[0].cells[0].parts else "the classes seen"
     axes = _series(series, looks, "Experience", f"Accuracy on {seen}")
-    widest = max(ranking.rows, key=lambda row: len(row.cells))
-    chance = widest.average(lambda cell: {k: 1 / seen for k, seen in enumerate(cell.seen, 1)})
-    axes.plot(list(chance), list(chance.values()), **_CHANCE)
+    chance = chance_by_step(ranking)
+    axes.plot(list(chance), list(chance.values()), **CHANCE)
     axes.set_ylim(*_ACCURACY_RANGE)
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     _name(axes, series, looks)
@@ -83,7 +92,7 @@ def over_experiences(ranking: Ranking, looks: Looks) -> Plot | None:
 
 def over_values(series: Series, setting: str, values: Sequence[Any]) -> Plot:
     """Accuracy against a swept setting. ``series`` goes by the places of its values."""
-    looks = {label: look(index) for index, label in enumerate(sorted(series))}
+    looks = {name: look(index) for index, name in enumerate(sorted(series))}
     axes = _series(series, looks, wrapped(setting, 40), "Accuracy")
     axes.set_xticks(range(len(values)), [wrapped(str(value), 12) for value in values])
     axes.set_ylim(*_ACCURACY_RANGE)
@@ -108,12 +117,12 @@ def trade_off(ranking: Ranking, looks: Looks) -> Plot | None:
 
 def against_memory(ranking: Ranking, looks: Looks) -> Plot:
     series = {
-        row.label: {max(row.mean("stored_bytes") or 0, 1): row.accuracy} for row in ranking.rows
+        label(row): {max(row.mean("stored_bytes") or 0, 1): row.accuracy} for row in ranking.rows
     }
     axes = _series(series, looks, "Stored after the last experience", "Accuracy")
     for row in ranking.rows:
-        axes.vlines(list(series[row.label]), *row.interval, looks[row.label]["color"], lw=0.7)
-    axes.axhline(_chance(ranking), **_CHANCE)
+        axes.vlines(list(series[label(row)]), *row.interval, looks[label(row)]["color"], lw=0.7)
+    axes.axhline(_chance(ranking), **CHANCE)
     powers = np.log10([stored for point in series.values() for stored in point])
     low, high = int(powers.min()), int(powers.max()) + 1
     axes.set(xscale="log", ylim=_ACCURACY_RANGE, xlim=(0.7 * 10.0**low, 1.2 * 10.0**high))
@@ -137,13 +146,13 @@ def over_shots(comparison: Comparison, looks: Looks, score: str) -> Plot | None:
     series: dict[str, dict[float, float]] = {}
     for place, ranking in enumerate(rankings):
         for row in ranking.rows:
-            series.setdefault(row.label, {})[place] = fmean(row.by_subject(score).values())
+            series.setdefault(label(row), {})[place] = fmean(row.by_subject(score).values())
     name = "Accuracy on the new classes" if new else "Accuracy on all classes"
     axes = _series(series, looks, "Shots (training trials per new class)", name)
     shots = ["all" if ranking.shots is None else str(ranking.shots) for ranking in rankings]
     axes.set_xticks(range(len(shots)), shots)
     axes.set_ylim(*_ACCURACY_RANGE)
-    axes.axhline(_chance(rankings[-1]), **_CHANCE)
+    axes.axhline(_chance(rankings[-1]), **CHANCE)
     _name(axes, series, looks)
     return Plot(f"{score}_shots", f"{name} against shots. The dashed line is chance.", axes)
 
@@ -157,12 +166,12 @@ def _draw_subjects(axes: Axes, place: int, row: Row, style: dict[str, Any]) -> N
 
 
 def per_subject(ranking: Ranking, looks: Looks) -> Plot:
-    labels = [wrapped(row.label) for row in ranking.rows]
-    tallest = max(height_for([label], 0.17) for label in labels)
+    labels = [wrapped(label(row)) for row in ranking.rows]
+    tallest = max(height_for([name], 0.17) for name in labels)
     axes = new_axes(2.6, max(tallest * len(labels), min(2.0, 0.4 * len(labels))), "Accuracy")
     for place, row in enumerate(ranking.rows):
-        _draw_subjects(axes, place, row, looks[row.label])
-    axes.axvline(_chance(ranking), **_CHANCE)
+        _draw_subjects(axes, place, row, looks[label(row)])
+    axes.axvline(_chance(ranking), **CHANCE)
     axes.set_yticks(range(len(labels)), labels)
     axes.set(xlim=_ACCURACY_RANGE, ylim=(len(labels) - 0.4, -0.6))
     axes.grid(axis="x")

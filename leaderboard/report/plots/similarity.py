@@ -8,6 +8,7 @@ from cl_eeg.leaderboard.report import analyses
 from cl_eeg.leaderboard.report.plots.canvas import (
     Plot,
     height_for,
+    label,
     label_points,
     look,
     new_axes,
@@ -30,12 +31,12 @@ def mds(row: Row) -> Plot | None:
     axes = new_axes(2.2, height_for([wrapped(name) for name in names]), "MDS 1", "MDS 2")
     centres = []
     for index, name in enumerate(names):
-        own = flat[np.array(labels) == name]
-        axes.plot(*own.T, linestyle="", markersize=3, mew=0, alpha=0.75, **look(index))
-        centres.append((own[:, 0].mean(), own[:, 1].mean(), wrapped(name), look(index)))
+        members = flat[np.array(labels) == name]
+        axes.plot(*members.T, linestyle="", markersize=3, mew=0, alpha=0.75, **look(index))
+        centres.append((members[:, 0].mean(), members[:, 1].mean(), wrapped(name), look(index)))
     axes.locator_params(nbins=5)
     label_points(axes, centres)
-    caption = f"Classical MDS of subject {subject}'s training trials, as {row.label} embeds them."
+    caption = f"Classical MDS of subject {subject}'s training trials, as {label(row)} embeds them."
     return Plot("mds", caption, axes)
 
 
@@ -56,6 +57,6 @@ def dendrogram(row: Row) -> Plot | None:
     axes.spines["left"].set_visible(False)
     axes.tick_params(axis="y", length=0)
     caption = (
-        f"The classes in {row.label}, clustered by average linkage of subjects' mean distances."
+        f"The classes in {label(row)}, clustered by average linkage of subjects' mean distances."
     )
     return Plot("dendrogram", caption, axes)

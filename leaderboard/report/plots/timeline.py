@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from cl_eeg.leaderboard.records.scored import ScoredRecord
-from cl_eeg.leaderboard.report.plots.canvas import GREY, Plot
+from cl_eeg.leaderboard.report.plots.canvas import GREY, Plot, label
 from cl_eeg.leaderboard.report.plots.scores import Looks, accuracy_lines
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 
@@ -21,7 +21,7 @@ def over_calibration(comparison: Comparison, looks: Looks) -> Plot | None:
         return None
     series: dict[str, dict[float, float]] = {}
     for row in (row for ranking in comparison.rankings for row in ranking.rows):
-        series.setdefault(row.label, {})[row.mean("calibration_seconds") or 0] = row.accuracy
+        series.setdefault(label(row), {})[row.mean("calibration_seconds") or 0] = row.accuracy
     axes = accuracy_lines(
         series,
         looks,
@@ -48,11 +48,11 @@ def on_arrival(ranking: Ranking, looks: Looks) -> Plot | None:
     """How far each new session or subject sets a decoder back, and how far it recovers."""
     if not ranking.rows[0].cells[0].parts:
         return None
-    series = {row.label: row.average(_before_and_after) for row in ranking.rows}
+    series = {label(row): row.average(_before_and_after) for row in ranking.rows}
     unit = ranking.design["part"]
     xlabel = f"{unit.capitalize()}, in order of arrival"
     axes = accuracy_lines(series, looks, ranking, xlabel, f"Accuracy on that {unit}")
-    last = round(max(max(own) for own in series.values()))
+    last = round(max(max(line) for line in series.values()))
     for step in range(2, last + 1):
         axes.axvspan(step - 0.5, step - 0.3, color=GREY, alpha=0.12, linewidth=0)
     axes.xaxis.set_major_locator(MaxNLocator(8, integer=True))
@@ -70,7 +70,7 @@ def _stretches(cell: ScoredRecord) -> dict[float, float]:
 
 def along_the_stream(ranking: Ranking, looks: Looks) -> Plot | None:
     """Under ``budget=online``: each trial is answered before it is learned."""
-    series = {row.label: row.average(_stretches) for row in ranking.rows}
+    series = {label(row): row.average(_stretches) for row in ranking.rows}
     if not all(series.values()):
         return None
     xlabel = "Trials after the opening (% of the stream)"
