@@ -8,11 +8,12 @@ import re
 import sys
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from importlib.util import find_spec
 from pathlib import Path
 
+from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.errors import DataError
 
 GIB = 2**30
@@ -104,7 +105,7 @@ def quietly(failure: str) -> Iterator[list[warnings.WarningMessage]]:
             mne = sys.modules.get("mne")
             with mne.use_log_level("WARNING") if mne else nullcontext():
                 yield caught
-    except DataError:
+    except (DataError, SettingError):
         raise
     except Exception as error:  # parsers raise every kind of error on a damaged file
         cause = " ".join(str(error).split())[:300] or type(error).__name__
@@ -138,6 +139,12 @@ def reading(path: Path, kind: str) -> Iterator[list[warnings.WarningMessage]]:
             if (endless and not zipfile.is_zipfile(path)) or (found and _ENDED.search(str(error))):
                 raise DataError(f"{path} is cut short: it ends too early for {kind}") from error
             raise
+
+
+def omitted_markers(caught: Iterable[warnings.WarningMessage]) -> int:
+    """How many annotations MNE has left out, by its warnings, for lying outside the signal."""
+    counts = (re.search(r"Omitted (\d+) annot", str(warning.message)) for warning in caught)
+    return max((int(count[1]) for count in counts if count), default=0)
 
 
 def need_extra(module: str, purpose: str, extra: str = "moabb") -> None:

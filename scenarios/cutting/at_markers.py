@@ -20,14 +20,14 @@ class Cutting:
 
     Attributes:
         duration: None takes each marker's own.
-        own_duration: take a marker's own duration where it has one, even if ``duration`` is set.
+        marker_first: take a marker's own duration where it has one, even if ``duration`` is set.
         stretch: trials will be resampled to ``duration``, so all of each is needed.
         rest: how long the rest period before the marker is.
     """
 
     offset: float = 0
     duration: float | None = None
-    own_duration: bool = False
+    marker_first: bool = False
     stretch: bool = False
     rest: float | None = None
 
@@ -45,7 +45,7 @@ def cut_at_markers(
         if length * recording.sfreq <= 1.5:  # some formats give a point one sample
             length = 0
         seconds = (
-            (length or cutting.duration) if cutting.own_duration else (cutting.duration or length)
+            (length or cutting.duration) if cutting.marker_first else (cutting.duration or length)
         )
         if not seconds:
             raise DataError(

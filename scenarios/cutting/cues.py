@@ -10,7 +10,7 @@ from pathlib import Path
 from cl_eeg.notes import Note
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.options import listed
-from cl_eeg.scenarios.recordings.events import Event, NotCuesError, too_dense
+from cl_eeg.scenarios.recordings.events import Event, Line, NotCuesError, too_dense
 from cl_eeg.scenarios.recordings.piece import Piece
 from cl_eeg.scenarios.recordings.read_options import ANNOTATIONS, TRIGGERS, ReadOptions
 from cl_eeg.scenarios.recordings.recording import SPLICE, Recording
@@ -66,10 +66,9 @@ def find_cues(recording: Recording, how: ReadOptions, notes: list[str]) -> list[
         raise DataError(
             f"{recording.source} has markers that are not UTF-8 text; set dataset.encoding"
         )
-    wanted = [cue.onset for cue in cues if not how.classes or how.asks_for(cue.label)]
-    if too_dense(wanted):
+    if _too_many(cues, how):
         raise NotCuesError(
-            f"{recording.source}: its {len(wanted)} markers follow each other too fast to be cues, "
+            f"{recording.source}: its {len(cues)} markers follow each other too fast to be cues, "
             "as an analogue line's or a clock's do; choose the cues with dataset.events or "
             "dataset.classes, or list them in a manifest"
         )
@@ -89,29 +88,17 @@ def _or_triggers(
     # A name that is no line's was a stream's or column's, whose markers are the annotations.
     asked = how.events == TRIGGERS or bool(how.events and recording.lines)
     counts = Counter(mark.label for mark in written)
-    found: list[tuple[str, list[Event], list[str]]] = []
-    analogue: list[str] = []
-    for line in recording.lines:
-        if line.name in counts and not asked:  # MNE makes annotations of EGI's lines
-            continue
-        said: list[str] = []
-        try:
-            if events := recording.pulses(line, said, how.classes):
-                found.append((line.name, events, said))
-        except NotCuesError as error:
-            analogue.append(str(error))
-        if found and line.name in _SUM_LINES:
-            break
+    # MNE makes annotations of EGI's lines.
+    lines = [line for line in recording.lines if asked or line.name not in counts]
+    found, analogue = _read_lines(recording, lines, how)
     if analogue and not found and (asked or not written):
         raise NotCuesError(
             f"{recording.source}: {listed(analogue, 3)}, so it cannot be cues; name the trigger "
-            "channel with dataset.events, or list the trials in a manifest"
+            "channel with dataset.events or its codes with dataset.classes, or write a manifest"
         )
     notes += [f"{name}: {why}, and is not taken for cues." for why in analogue]
     if not found:
         return [] if asked else written
-    # A clock's line may come before the cues'.
-    found.sort(key=lambda line: too_dense([event.onset for event in line[1]]) and not how.classes)
     (used, triggers, said), *unused = found
     if written and not asked:
         lasting = any(mark.duration * recording.sfreq > 1.5 for mark in written)
@@ -126,12 +113,41 @@ def _or_triggers(
             return written
     notes += said
     if unused and not how.named_events:
-        lines = listed((f"{line} ({len(events)})" for line, events, _ in unused), 8)
+        others = listed((f"{line} ({len(events)})" for line, events, _ in unused), 8)
         notes.append(
-            f"{name}: the cues are the triggers on {used}. Those on {lines} are left out; "
+            f"{name}: the cues are the triggers on {used}. Those on {others} are left out; "
             "dataset.events names the line."
         )
     return triggers
+
+
+def _read_lines(
+    recording: Recording, lines: Sequence[Line], how: ReadOptions
+) -> tuple[list[tuple[str, list[Event], list[str]]], list[str]]:
+    """The (name, triggers, notes) of each line that has any; and why others cannot be cues."""
+    found, analogue = [], []
+    for line in lines:
+        said: list[str] = []
+        try:
+            events = recording.pulses(line, said, how.classes)
+        except NotCuesError as error:
+            analogue.append(str(error))
+            continue
+        if _too_many(events, how):
+            analogue.append(f"{line.name} is an analogue line or a clock, with {len(events)} steps")
+        elif events:
+            found.append((line.name, events, said))
+            if line.name in _SUM_LINES:
+                break
+    return found, analogue
+
+
+def _too_many(markers: Sequence[Event], how: ReadOptions) -> bool:
+    """Whether the markers that would become trials come too fast for that."""
+    wanted = {
+        label for label in {m.label for m in markers} if not how.classes or how.asks_for(label)
+    }
+    return too_dense([marker.onset for marker in markers if marker.label in wanted])
 
 
 def without_repeats(pieces: Iterable[Piece], name: str, notes: list[str]) -> list[Piece]:

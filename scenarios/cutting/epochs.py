@@ -14,12 +14,19 @@ from cl_eeg.scenarios.recordings.epoched import Epoched
 from cl_eeg.scenarios.recordings.piece import Piece
 from cl_eeg.scenarios.recordings.read_options import ReadOptions
 
+_ELECTRODES = {"eeg", "emg", "ecog", "seeg", "dbs"}
+_OTHER_SIGNALS = {"misc", "csd", "mag", "grad", "hbo", "hbr"}
+
 
 def good_channels(
     epochs: Epoched, source: Path | str, how: ReadOptions, bads: Collection[str], notes: list[str]
 ) -> list[str]:
     """The channels that the user named, else the signal channels that are not among ``bads``."""
-    kinds = how.kinds(epochs.ch_names, epochs.types)
+    types = epochs.types
+    if not how.channels and not set(types) & _ELECTRODES:  # as when create_info was given no type
+        types = ["eeg" if kind in _OTHER_SIGNALS else kind for kind in types]
+        notes.append("No channel has the type EEG, so the other signal channels are read.")
+    kinds = how.kinds(epochs.ch_names, types)
     picks, said = how.pick(epochs.ch_names, kinds, source)
     names = [epochs.ch_names[i] for i in picks]
     notes += said

@@ -124,14 +124,14 @@ class Files(Dataset):
     @property
     def _how(self) -> ReadOptions:
         same = {f.name: getattr(self, f.name) for f in fields(ReadOptions) if hasattr(self, f.name)}
-        return ReadOptions(**same | {"classes": self.classes or ()})
+        return replace(ReadOptions(**same), classes=self.classes or ())
 
     @property
     def _cutting(self) -> Cutting:
         return Cutting(
             offset=self.offset,
             duration=self.duration,
-            own_duration=self.fit != "crop",
+            marker_first=self.fit != "crop",
             stretch=self.fit == "stretch",
             rest=self.rest,
         )
@@ -211,7 +211,7 @@ class Files(Dataset):
         """The class of each label that is kept. ``notes`` tells of those that are not."""
         usual = commonest_spellings(labels)
         if self.similar_names == "merge":  # in the user's spelling, if they gave one
-            asked = {usual[label]: label for label in usual if self._how.asks_for(label)}
+            asked = {usual[label]: label for label in usual if label in (self.classes or ())}
             names = {label: asked.get(common, common) for label, common in usual.items()}
         else:
             names = {label: label for label in usual}

@@ -8,12 +8,13 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from statistics import median
 
 from cl_eeg.scenarios.parsing.tables import Row, clean, readings
 from cl_eeg.scenarios.recordings.channels import ELECTRODE
+from cl_eeg.scenarios.recordings.units import unit_of
 
 _ROWS_TO_JUDGE_BY = 100
 _NUMBER = re.compile(r"[+\-\u2212]?(\d[\d.,'’\s]*|[.,]\d+)(e[+-]?\d+)?|nan", re.IGNORECASE)
@@ -130,4 +131,16 @@ def _header(lines: list[list[str]], first: list[str]) -> tuple[Dialect, list[str
     if not words or max(words) < sum(map(bool, first)) / 2:
         return BARE, bare, len(above)
     at = max(range(len(words)), key=lambda i: (words[i], i))
+    at -= at > 0 and _holds_units(above[at]) and words[at - 1] == words[at]
+    if at + 1 < len(above) and _holds_units(units := above[at + 1]):
+        # Microvolts need no saying; any other unit joins the name, where the reader looks for it.
+        pairs = zip_longest(above[at], (unit_of(u.strip("()[]")) for u in units[: len(above[at])]))
+        return PLAIN, [name if u in (None, "uV") else f"{name} ({u})" for name, u in pairs], at + 2
     return PLAIN, above[at], at + 1
+
+
+def _holds_units(cells: list[str]) -> bool:
+    """Whether this is a row of units: all in brackets or dashes, or many of voltage."""
+    units = [cell.strip("()[]") for cell in cells if cell]
+    bracketed = bool(units) and all(cell[0] in "([-" for cell in cells if cell)
+    return bracketed or sum(bool(unit_of(unit)) for unit in units) >= max(len(units) / 3, 1)

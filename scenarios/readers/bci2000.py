@@ -38,7 +38,7 @@ def read_bci2000(path: Path, how: ReadOptions) -> Recording:
         names = _parameter(header, "ChannelNames")[:count]
         if len(set(names)) == count:
             raw.rename_channels(dict(zip(raw.ch_names, names, strict=False)))
-        offsets = np.array(_parameter(header, "SourceChOffset")[:count] or [0], float)
+        offsets = np.array(_parameter(header, "SourceChOffset")[:count] or ["0"], float)
         gains = [_microvolts(gain) for gain in _parameter(header, "SourceChGain")[:count]]
         volts = np.array(gains or [VOLTS[how.unit or "uV"] * MICROVOLTS]) / MICROVOLTS
         raw.apply_function(

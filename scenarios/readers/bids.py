@@ -20,6 +20,8 @@ from cl_eeg.scenarios.recordings.events import Event
 from cl_eeg.scenarios.recordings.read_options import ReadOptions
 
 _NAME = re.compile(r"(sub-[^\W_]+(?:_[a-z]+-[^_]+)*)_(eeg|ieeg|emg|meg)\.\w+")
+_COLUMNS = ("onset", "duration", "trial_type", "value", "name", "type", "units", "status")
+_LINE = "\n"  # no heading: the key under which a table has its rows' line numbers
 _MISSING = ("n/a", "")
 _GENERAL = re.compile(
     r"(stim|cue|word|trial|event|mark|trig|status|resp|comment)\w*", re.IGNORECASE
@@ -64,13 +66,21 @@ def _inherited(path: Path, root: Path, kind: str) -> Path | None:
 
 
 def _table(path: Path, key: str, encoding: str | None) -> dict[str, list[str]]:
+    """The columns of a table that has the column ``key``, by name."""
     with reading(path, "a BIDS table"):
         check_file(path, MAX_TABLE_BYTES)
-        _, header, rows = read_table(path, lambda cells: key in cells, encoding, "\t")
+        _, header, found = read_table(path, lambda c: key in map(_standard, c), encoding, "\t;,")
         if header is None:
-            raise DataError(f"{path} has no tab-separated column {key}")
-        cells = [[*map(clean, row), *[""] * len(header)] for _, row in rows]
-    return {name: [row[i] for row in cells] for i, name in enumerate(header)}
+            raise DataError(f"{path} has no column {key}")
+        rows = [(line, [*map(clean, row), *[""] * len(header)]) for line, row in found]
+    table = {name: [row[i] for _, row in rows] for i, name in enumerate(map(_standard, header))}
+    return table | {_LINE: [str(line) for line, _ in rows]}
+
+
+def _standard(heading: str) -> str:
+    """A heading in BIDS's own spelling, if it is one of its columns, such as "Trial Type"."""
+    plain = heading.lower().replace(" ", "_")
+    return plain if plain in _COLUMNS else heading
 
 
 def with_channels(how: ReadOptions, tables: dict[str, Path], notes: list[str]) -> ReadOptions:
@@ -78,6 +88,8 @@ def with_channels(how: ReadOptions, tables: dict[str, Path], notes: list[str]) -
     if "channels" not in tables:
         return how
     table = _table(tables["channels"], "name", how.encoding)
+    if not any(table["name"]):
+        raise DataError(f"{tables['channels']} names no channel")
     types, units, status = (
         dict(zip(table["name"], table.get(key, ()), strict=False))
         for key in ("type", "units", "status")
@@ -90,9 +102,12 @@ def with_channels(how: ReadOptions, tables: dict[str, Path], notes: list[str]) -
 def read_events(path: Path, how: ReadOptions, notes: list[str]) -> list[Event]:
     """The events, in the table's unit of time, named by the user's column, else by their type."""
     table = _table(path, "onset", how.encoding)
+    lines = table.pop(_LINE)
     usual = [key for key in ("trial_type", "stim_type", "value") if key in table]
     filled = [key for key in usual if set(table[key]) - set(_MISSING)]
-    if (column := how.named_events or next(iter(filled + usual), "trial_type")) not in table:
+    if (
+        column := _standard(how.named_events or "") or next(iter(filled + usual), "trial_type")
+    ) not in table:
         raise DataError(
             f"{path} has no column {column}; set dataset.events to the one that names the "
             f"classes ({listed(table)}), or to annotations or triggers"
@@ -105,6 +120,10 @@ def read_events(path: Path, how: ReadOptions, notes: list[str]) -> list[Event]:
     ]
     if lost := len(onsets) - len(kept):
         notes.append(f"{path.name}: left out {lost} rows whose onset or {column} is n/a.")
+    if open_quotes := [lines[i] for i in kept if "\n" in labels[i]]:
+        raise DataError(
+            f"{path}, line {open_quotes[0]}: {column} spans lines; is a quote left open?"
+        )
     labels = [labels[i] for i in kept]
     if not how.named_events and column != "value" and "value" in table:
         labels = _with_values(labels, [table["value"][i] for i in kept], how, path, notes)
@@ -112,7 +131,9 @@ def read_events(path: Path, how: ReadOptions, notes: list[str]) -> list[Event]:
     lengths = ["0" if durations[i].lower() in (*_MISSING, "nan") else durations[i] for i in kept]
     times = numbers(
         [onsets[i] for i in kept] + lengths,
-        lambda i: f"{path}: {'an onset' if i < len(kept) else 'a duration'}",
+        lambda i: (
+            f"{path}, line {lines[kept[i % len(kept)]]}: {'onset' if i < len(kept) else 'duration'}"
+        ),
     ).tolist()
     return list(map(Event, times[: len(kept)], times[len(kept) :], labels))
 

@@ -9,7 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, need_extra, reading
+from cl_eeg.errors import require_extra
+from cl_eeg.scenarios.guard import (
+    check_channels,
+    check_claim,
+    check_size,
+    omitted_markers,
+    reading,
+)
 from cl_eeg.scenarios.recordings.events import Event
 from cl_eeg.scenarios.recordings.read_options import ReadOptions
 from cl_eeg.scenarios.recordings.recording import Recording
@@ -19,17 +26,18 @@ def read_cnt(path: Path, how: ReadOptions) -> Recording:
     """Either kind, told by its first bytes."""
     import mne
 
-    with reading(path, "a Neuroscan or ANT file"):
+    with reading(path, "a Neuroscan or ANT file") as caught:
         with path.open("rb") as file:
             header = file.read(900)
         if header[:4] in (b"RIFF", b"RF64"):
             return _read_ant(path, header, how)
-        return Recording.from_raw(mne.io.read_raw_cnt(path, **_layout(path, header)), path, how)
+        raw = mne.io.read_raw_cnt(path, **_layout(path, header))
+        return Recording.from_raw(raw, path, how).without_markers(omitted_markers(caught))
 
 
 def _read_ant(path: Path, header: bytes, how: ReadOptions) -> Recording:
     """Not through MNE, which asks for the patient: without one, that crashes the interpreter."""
-    need_extra("antio", f"{path} is an ANT Neuro recording, and reading it", "ant")
+    require_extra("antio", "ant", f"{path} is an ANT Neuro recording, and reading it")
     from antio import parser, read_cnt
 
     (claimed,) = struct.unpack_from("<I" if header[:4] == b"RIFF" else "<Q", header, 4)

@@ -19,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, reading
+from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, omitted_markers, reading
 from cl_eeg.scenarios.recordings.events import Event, Line
 from cl_eeg.scenarios.recordings.read_options import ReadOptions
 from cl_eeg.scenarios.recordings.recording import Recording
@@ -79,10 +79,7 @@ def read_edf(path: Path, how: ReadOptions) -> Recording:
     if header.form == "gdf":
         marks = recording.annotations()
         recording = recording.spliced_at(m.onset for m in marks if m.label == _GDF_NEW_SEGMENT)
-    said = " ".join(str(warning.message) for warning in caught)
-    if recording.events is None and (lost := re.search(r"Omitted (\d+) annot", said)):
-        return recording.noting(f"{path.name}: left out {lost[1]} markers outside the recording.")
-    return recording
+    return recording.without_markers(omitted_markers(caught) * (recording.events is None))
 
 
 def _text(field: bytes) -> str:

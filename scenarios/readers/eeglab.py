@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, reading
+from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, omitted_markers, reading
 from cl_eeg.scenarios.options import listed
 from cl_eeg.scenarios.parsing.matlab import load_mat
 from cl_eeg.scenarios.recordings.epoched import Epoched
@@ -32,11 +32,11 @@ def read_continuous(path: Path, how: ReadOptions) -> Recording:
 
     if is_epoched(path):
         raise DataError(f"{path} is an epoched EEGLAB set; give it as dataset.path itself")
-    with reading(path, _KIND):
+    with reading(path, _KIND) as caught:
         raw = mne.io.read_raw_eeglab(path)
         if (data := Path(raw.filenames[0])).suffix == ".fdt":
             check_claim(4 * raw.n_times * len(raw.ch_names), data.stat().st_size, data)
-        return Recording.from_raw(raw, path, how)
+        return Recording.from_raw(raw, path, how).without_markers(omitted_markers(caught))
 
 
 def read_epoched(path: Path, field: str | None) -> Epoched:

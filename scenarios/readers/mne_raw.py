@@ -10,15 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, reading
+from cl_eeg.scenarios.guard import check_channels, check_claim, check_size, omitted_markers, reading
+from cl_eeg.scenarios.parsing.companions import files_of
 from cl_eeg.scenarios.recordings.read_options import ReadOptions
 from cl_eeg.scenarios.recordings.recording import Recording
 
+_CURRY = "a Curry recording"
 #: What ``mne.io.read_raw`` opens and we have no reader for, and EGI's ``.raw``.
 FORMATS = {
     ".fif": "a FIF file",
     **dict.fromkeys((".vhdr", ".ahdr"), "a BrainVision recording"),
-    **dict.fromkeys((".cdt", ".dat", ".dap", ".rs3", ".dpa", ".dpo", ".cef"), "a Curry recording"),
+    **dict.fromkeys((".cdt", ".dat", ".dap", ".rs3", ".dpa", ".dpo", ".cef"), _CURRY),
     **dict.fromkeys((".sqd", ".con"), "a KIT recording"),
     ".raw": "an EGI simple binary file",
     ".mff": "an EGI MFF recording",
@@ -38,7 +40,7 @@ FORMATS = {
 }
 _EGI_WIDTHS = {2: 2, 4: 4, 6: 8}  # by version, the bytes of a sample
 _PACKAGES = {
-    "a Curry recording": "curryreader",
+    _CURRY: "curryreader",
     "an EGI MFF recording": "mffpy",
     "a MEF3 recording": "pymef",
     "a Neuroelectrics recording": "defusedxml",
@@ -61,7 +63,7 @@ def read_with_mne(path: Path, how: ReadOptions, suffix: str) -> Recording:
         if short or (samples and int(samples[1]) > raw.n_times):
             raise DataError(f"{path} is cut short: it ends before its header says it should")
         recording = Recording.from_raw(raw, path, how)
-    return replace(recording, markers_lost="outside data range" in said)
+    return replace(recording, markers_lost=omitted_markers(caught))
 
 
 def _open(path: Path, suffix: str) -> Any:
@@ -85,7 +87,23 @@ def _open(path: Path, suffix: str) -> Any:
         check_claim(len(header) + samples * (3 * channels + 1), size, path)
         check_size(4 * size, f"{path}, unpacked,")
         return mne.io.read_raw_nedf(path, preload=True)
-    return (mne.io.read_raw_curry if "Curry" in FORMATS[suffix] else mne.io.read_raw)(path)
+    if FORMATS[suffix] == _CURRY:
+        return _open_curry(path)
+    return (mne.io.read_raw_eyelink if suffix == ".asc" else mne.io.read_raw)(path)
+
+
+def _open_curry(path: Path) -> Any:
+    """By any of its files. Their header tells the size of samples that are saved as floats."""
+    import mne
+
+    parts = {part.suffix.lower(): part for part in files_of(path)}
+    data = parts.get(".cdt") or parts.get(".dat")
+    head = parts.get(".dpa") or parts.get(".dpo") or parts.get(".dap")
+    if data and head and "ASCII" not in (header := head.read_text("latin-1")):
+        samples, channels = _stated(header, (r"NumSamples\s*=", r"NumChannels\s*="))
+        if "2912E8D8" not in header:  # which marks a compressed file
+            check_claim(4 * samples * channels, data.stat().st_size, data)
+    return mne.io.read_raw_curry(data or path)
 
 
 def _lacks_its_end(raw: Any) -> bool:

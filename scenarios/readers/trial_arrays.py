@@ -129,8 +129,12 @@ def _epoched(trials: Trials, arrays: Arrays, count: int, path: Path) -> Epoched 
     if tmin.dtype.kind not in "fiu" or tmin.size not in (1, count) or not np.isfinite(tmin).all():
         raise DataError(f"{path}: tmin must be the time of a trial's first sample, in seconds")
     tmin = np.minimum(np.broadcast_to(tmin, count)[rows], 0)  # a late start hides no baseline
-    lengths = np.broadcast_to(arrays.get("trial_samples", samples), count)[rows]
-    spans = arrays["sampleinfo"][rows] if np.shape(arrays.get("sampleinfo")) == (count, 2) else None
+    lengths = np.broadcast_to(arrays.get("trial_samples", np.array(samples)), count)[rows]
+    spans = (
+        arrays["sampleinfo"][rows]
+        if "sampleinfo" in arrays and arrays["sampleinfo"].shape == (count, 2)
+        else None
+    )
     if spans is None and tmin.min() > -0.5 / trials.sfreq and lengths.min() == samples:
         return None
     events, rate = np.arange(len(rows), dtype=float), trials.sfreq

@@ -95,7 +95,20 @@ def pulses(
                 "as it may have begun before the recording."
             )
     keep &= len(codes) > 1
+    if held := _held_twice_as_long(codes[1:-1], lengths[1:-1]):
+        notes.append(
+            f"{name} never returns to 0, and {held} times holds a code twice as long as usual, "
+            "or longer. Each is one trigger; a cue that repeats the one before would not show."
+        )
     return list(zip(starts[keep].tolist(), labels[keep].tolist(), strict=True))
+
+
+def _held_twice_as_long(codes: Codes, lengths: Codes) -> int:
+    """On a line that holds each code until the next, how many last twice that code's shortest."""
+    if not codes.all():
+        return 0
+    spans = (lengths[codes == code] for code in np.unique(codes))
+    return sum(int(np.sum(each >= 1.9 * each.min())) for each in spans)
 
 
 def _is_analogue(values: NDArray[Any], starts: Codes, codes: Codes) -> bool:

@@ -47,7 +47,7 @@ class Recording:
     Attributes:
         picks: the positions in ``raw`` of the channels to read.
         cue_notes: on ``events``, which matter only where those are taken as the cues.
-        markers_lost: whether the file has markers past its end, as one that is cut short has.
+        markers_lost: how many of the file's markers lie past the end of its signal.
         gains: for each channel of ``raw``, what turns its values into volts.
         timeline: None if the recording is taken to have no break.
         events: the markers, where they are not the annotations of ``raw``.
@@ -57,7 +57,7 @@ class Recording:
     raw: Any
     source: Path | str
     picks: list[int]
-    markers_lost: bool = False
+    markers_lost: int = 0
     gains: NDArray[np.float64] | None = None
     timeline: Timeline | None = None
     events: Sequence[Event] | None = None
@@ -114,6 +114,11 @@ class Recording:
         """With more notes."""
         return replace(self, notes=[*self.notes, *notes])
 
+    def without_markers(self, count: int) -> Recording:
+        """With a note that this many of its markers lay outside the signal, if any did."""
+        note = f"{Path(self.source).name}: left out {count} markers outside the recording."
+        return replace(self, cue_notes=[*self.cue_notes, note]) if count else self
+
     def spliced_at(self, times: Iterable[float]) -> Recording:
         """With a break at each of these times. EEGLAB puts one halfway between two samples."""
         firsts = (self._clock.sample(time + 0.4 / self.sfreq) for time in times)
@@ -133,7 +138,10 @@ class Recording:
     def annotations(self) -> list[Event]:
         """The annotations, in order of time."""
         if self.markers_lost:
-            raise DataError(f"{self.source} is cut short: some of its markers lie past its end")
+            raise DataError(
+                f"{self.source}: {self.markers_lost} of its markers lie past the end of its "
+                "signal, so a part may be missing; a manifest can list the trials that it holds"
+            )
         if self.events is not None:
             return sorted(self.events, key=lambda event: event.onset)
         return [

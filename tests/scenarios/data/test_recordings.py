@@ -152,6 +152,12 @@ def test_biosemi_status_bits_and_idle_lines(tmp_path, idle):
         ([0, 1, 2, 1, 2, 1], [50] * 6, [1, 2, 1, 2, 1]),  # each code is held until the next
         ([0, 9, 1, 9, 2, 9], [5, 90, 9, 90, 9, 90], [9, 1, 9, 2, 9]),  # 9 is fixation
         ([0, 1, 3, 2, 0, 1, 0], [50, 1, 8, 1, 50, 8, 50], [3, 1]),  # bits that settle apart
+        (
+            [0, 1, 3, 1, 3, 2, 3, 2],
+            [50] * 8,
+            [1, 3, 1, 3, 2, 3, 2],
+        ),  # held, and no key adds to them
+        ([0, 8, 9, 8, 10, 8, 9, 0], [90, 90, 9, 90, 9, 90, 9, 9], [8, 9, 8, 10, 8, 9]),
     ],
 )
 def test_trigger_lines(levels, lengths, codes):
@@ -233,7 +239,7 @@ def test_ant(tmp_path, monkeypatch):
     plant.halve(path)
     with refused("a.cnt is cut short"):
         trials_of(path)
-    monkeypatch.setattr("cl_eeg.scenarios.guard.find_spec", lambda _: None)
+    monkeypatch.setattr("cl_eeg.errors.find_spec", lambda _: None)
     with refused(r'an ANT Neuro recording.* pip install ".\[ant\]"'):
         trials_of(path)
 
