@@ -23,6 +23,7 @@ MEMORY=(--multirun memory=0.05,0.1,0.25,0.5 'strategies=[replay,derpp,er_ace,ica
 TORRES=(dataset=torres2016 "subjects=[$(seq -s, 24),26,27]")
 SARMIENTO=(dataset=sarmiento2021 "subjects=[$(seq -s, 15)]")
 MYODISCO=(dataset=myodisco "subjects=[$(seq -s, 14)]")
+FIVE='seeds=[0,1,2,3,4]'  # for one person, where class orders are all that can be repeated
 PAIRS=(scenario=groups scenario.group_size=2)
 FEW_SHOT=(scenario=few_shot 'scenario.shots=[1,2,4,8]')
 LATER=(scenario=new_word_later 'scenario.refresher=[0,1,3]')
@@ -44,7 +45,7 @@ protocol() {
   shift 4
   [[ $WANTED == "  " || $WANTED == *" $name "* ]] || return 0
   [[ $STEPS != *run* ]] ||
-    python -m cl_eeg bench "$@" track=encoded-v2 'seeds=[0,1,2]' "out=$out" "jobs=$JOBS"
+    python -m cl_eeg bench track=encoded-v2 'seeds=[0,1,2]' "$@" "out=$out" "jobs=$JOBS"
   [[ $STEPS == *add* ]] || return 0
   local where=("out=$out" "path=$BOARD" "protocol=$name")
   [[ -e $BOARD/results/$name/protocol.json ]] || python -m cl_eeg leaderboard define \
@@ -68,11 +69,11 @@ protocol myodisco-encoded-v2-groups false "Hand gestures (EMG): two at a time" "
 protocol thielen2021-encoded-v2-groups false "Flicker codes (VEP): ten, then two at a time" "$SEEN" \
   dataset=thielen2021 'subjects=[1,2,3,4,5]' "${PAIRS[@]}" scenario.first=10 "strategies=[$ON_A_SIGNAL]"
 protocol openvep-encoded-v2-groups false "Flickering targets (VEP): 16, then four at a time" "$SEEN" \
-  dataset=openvep scenario=groups scenario.first=16 scenario.group_size=4 "strategies=[$ON_A_SIGNAL]"
+  dataset=openvep "$FIVE" scenario=groups scenario.first=16 scenario.group_size=4 "strategies=[$ON_A_SIGNAL]"
 protocol nexus-encoded-v2-groups false "Silent words (EMG): 15, then three at a time" "$SEEN" \
-  dataset=nexus scenario=groups scenario.first=15 scenario.group_size=3 "strategies=[$ON_A_SIGNAL]"
+  dataset=nexus "$FIVE" scenario=groups scenario.first=15 scenario.group_size=3 "strategies=[$ON_A_SIGNAL]"
 protocol somach-encoded-v2-one-by-one false "Silent commands (EMG): three, then one at a time" "$EARLIER" \
-  dataset=somach scenario=one_by_one scenario.first=3 "strategies=[$ON_A_SIGNAL]"
+  dataset=somach "$FIVE" scenario=one_by_one scenario.first=3 "strategies=[$ON_A_SIGNAL]"
 
 # How many trials does a new word need? How large a memory?
 protocol torres2016-encoded-v2-few-shot true "Imagined words: a new one from few trials" "$UNSEEN" \
