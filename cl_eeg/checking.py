@@ -42,10 +42,10 @@ _SMALL = {
 def check_strategy(strategy: type | str, *overrides: str) -> None:
     """Run a strategy on small simulated streams, and raise a ``ValueError`` if it breaks a rule.
 
-    It must cope with experiences of unequal size, with a class of one trial, and with a new
-    subject; answer only classes that it has seen; give the same answers for the same seed,
-    whether or not work is shared; answer each trial on its own, without learning from it; and
-    report no less than half of the data that it would take to write it out.
+    It must misspell no hook; cope with experiences of unequal size, with a class of one trial, and
+    with a new subject; answer only classes that it has seen; give the same answers for the same
+    seed, whether or not work is shared; answer each trial on its own, without learning from it;
+    and report no less than half of the data that it would take to write it out.
 
     If it declares ``returning_classes``, it must also cope with classes that come back: all of
     them, some beside a new one, and a single trial of one.
@@ -53,6 +53,9 @@ def check_strategy(strategy: type | str, *overrides: str) -> None:
     Args:
         strategy: a class, or anything that the ``strategies`` setting takes.
         overrides: further settings, such as ``"features=raw"``.
+
+    Examples:
+        >>> check_strategy("riemann", "align=true")  # it returns nothing if all is well
     """
     given = parse(overrides)
     refuse_unused(given, Reach.CHECK_STRATEGY)
@@ -83,7 +86,7 @@ def check_strategy(strategy: type | str, *overrides: str) -> None:
 
 
 def _check_returning(space: Workspace, spec: Spec, split: Split) -> None:
-    """A strategy that numbers classes by counting answers a class that does not exist."""
+    """Raise a ``StrategyError`` if the strategy fails on a stream whose classes come back."""
     try:
         _observe(space, spec, _returning(space.trials, split), probe=True)
     except Exception as error:
@@ -94,15 +97,18 @@ def _check_returning(space: Workspace, spec: Spec, split: Split) -> None:
 
 
 def _returning(trials: Trials, split: Split) -> Stream:
-    """It is asked about its training trials: a mean that was appended then wins some."""
-    own = [split.train[trials.y[split.train] == name] for name in trials.classes]
-    lessons = [
-        np.r_[own[0][:3], own[1][:3], own[2][:3]],
-        np.r_[own[0][3:5], own[1][3:5], own[2][3:5]],
-        np.r_[own[1][5:], own[3][:3], own[4]],
-        own[3][3:4],
+    """A stream in which classes come back, and whose test trials are its training trials.
+
+    A strategy that stores a returning class as a further one then answers with that one.
+    """
+    rows_of = [split.train[trials.y[split.train] == name] for name in trials.classes]
+    experiences = [
+        np.r_[rows_of[0][:3], rows_of[1][:3], rows_of[2][:3]],
+        np.r_[rows_of[0][3:5], rows_of[1][3:5], rows_of[2][3:5]],
+        np.r_[rows_of[1][5:], rows_of[3][:3], rows_of[4]],
+        rows_of[3][3:4],
     ]
-    parts = {str(step): Split(rows, np.sort(rows)) for step, rows in enumerate(lessons)}
+    parts = {str(step): Split(rows, np.sort(rows)) for step, rows in enumerate(experiences)}
     return part_by_part(trials, parts, NewSession().design)
 
 

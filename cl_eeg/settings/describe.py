@@ -19,7 +19,13 @@ class Row(NamedTuple):
 
     key: str
     default: str
-    meaning: str
+    help: str
+    choices: tuple[str, ...] = ()
+
+    def meaning(self, quote: str = "") -> str:
+        """The help, and then the choices between ``quote`` marks."""
+        names = ", ".join(f"{quote}{name}{quote}" for name in self.choices)
+        return ". ".join(filter(None, [self.help, names and f"Choices: {names}"]))
 
 
 def run_rows(user: Reach, values: Mapping[str, Any] | None = None) -> Iterator[Row]:
@@ -28,7 +34,7 @@ def run_rows(user: Reach, values: Mapping[str, Any] | None = None) -> Iterator[R
     for name, declared in settings_of(RunSettings).items():
         if user in reach_of(name) and (name in GROUPS or name == "track"):
             default = defaults.get(f"{name}.name", defaults.get(name))
-            yield Row(name, str(default), f"{declared.help}. One of {', '.join(options(name))}")
+            yield Row(name, str(default), declared.help, tuple(options(name)))
         elif name in defaults and user in reach_of(name):
             yield _row(name, declared, defaults[name])
         if section_class(declared) or name in GROUPS:
@@ -45,9 +51,9 @@ def class_rows(kind: type[Options], prefix: str = "") -> Iterator[Row]:
 def as_columns(rows: Iterable[Row], width: int = 100) -> str:
     """Rows for a terminal: ``key=default``, and the meaning beside or below it."""
     lines = []
-    for key, default, meaning in rows:
-        lead = f"  {key}={default}"
-        text = textwrap.wrap(meaning, width - 32) or [""]
+    for row in rows:
+        lead = f"  {row.key}={row.default}"
+        text = textwrap.wrap(row.meaning(), width - 32) or [""]
         lines += [f"{lead:<32}{text[0]}"] if len(lead) < 31 else [lead, " " * 32 + text[0]]
         lines += [" " * 32 + line for line in text[1:]]
     return "\n".join(line.rstrip() for line in lines if line.strip())
@@ -63,5 +69,4 @@ def as_typed(value: Any) -> str:
 def _row(key: str, declared: Setting, default: Any) -> Row:
     names = [as_typed(name) for name in (declared.item or declared).names]
     unsaid = len(names) > 1 and not all(name in declared.help for name in names)
-    choices = f". {'Any' if declared.item else 'One'} of {', '.join(names)}" if unsaid else ""
-    return Row(key, as_typed(default), (declared.help + choices).removeprefix(". "))
+    return Row(key, as_typed(default), declared.help, tuple(names) if unsaid else ())

@@ -53,6 +53,8 @@ _READS = _SPLITS | Reach.AUDIT | Reach.DATASETS
 _BUILDS = _TRAINS | Reach.STRATEGIES | Reach.CHECK_STRATEGY | Reach.DECODER
 _DATA = _READS | Reach.CHECK_STRATEGY | Reach.PROTOCOL
 _SHARED = _BUILDS | Reach.STRATEGY_FILES
+#: All commands and functions.
+COMMAND_REACHES = _READS | _BUILDS
 _HOW = Reach.BENCH | Reach.WHOLE_RUN
 _ONE_PASS = Reach.AVALANCHE_BENCHMARKS | Reach.PROTOCOL
 
@@ -234,7 +236,9 @@ class RunSettings(Options):
         reach=_BUILDS | Reach.FITS,
     )
     scheduler: str | None = setting(
-        None, "FILE.py:function(optimizer, epochs)", reach=_BUILDS | Reach.FITS
+        None,
+        "FILE.py:function, which makes one of the optimizer and the number of epochs",
+        reach=_BUILDS | Reach.FITS,
     )
     validation_fraction: float = setting(
         0.0,
@@ -265,7 +269,7 @@ class RunSettings(Options):
     )
     jobs: int | Literal["auto"] = setting(
         1,
-        "worker processes; auto takes as many as the cores and the memory allow",
+        "worker processes. The command line's default is auto: as many as cores and memory allow",
         least=1,
         aliases={"-1": "auto"},
         reach=_HOW,
