@@ -14,6 +14,7 @@ from typing import Any
 
 from cl_eeg.atomic import replacing
 from cl_eeg.common import digest, natural
+from cl_eeg.errors import require_extra
 from cl_eeg.notes import Modality
 from cl_eeg.scenarios.cache import cache_folder
 from cl_eeg.scenarios.cutting.assembly import assemble
@@ -23,7 +24,6 @@ from cl_eeg.scenarios.datasets.base import Card, Dataset
 from cl_eeg.scenarios.datasets.published._through_moabb import moabb_datasets
 from cl_eeg.scenarios.downloads.retrying import with_retries
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.scenarios.guard import need_extra
 from cl_eeg.scenarios.options import listed, setting
 from cl_eeg.scenarios.parsing.companions import files_of
 from cl_eeg.scenarios.recordings.piece import Piece
@@ -81,7 +81,7 @@ class Moabb(Dataset):
     def identity(self) -> dict[str, Any]:
         if self._corrected:
             return super().identity
-        need_extra("moabb", "dataset=moabb")
+        require_extra("moabb", "moabb", "dataset=moabb")
         return super().identity | {"moabb_version": metadata.version("moabb")}
 
     @property

@@ -16,9 +16,10 @@ from io import StringIO
 from pathlib import Path
 from typing import Any
 
+from cl_eeg.errors import require_extra
 from cl_eeg.scenarios.datasets.published.base import Published
 from cl_eeg.scenarios.downloads.retrying import with_retries
-from cl_eeg.scenarios.guard import need_extra, quietly
+from cl_eeg.scenarios.guard import quietly
 
 
 @contextmanager
@@ -27,7 +28,7 @@ def moabb_datasets(root: Path, failure: str) -> Iterator[Any]:
 
     Without these variables MOABB would write to the user's MNE settings, and ask a mirror first.
     """
-    need_extra("moabb", f"{failure}: that")
+    require_extra("moabb", "moabb", f"{failure}: that")
     provider = os.environ.get("MOABB_DOWNLOAD_PROVIDER", "upstream")
     settings = {"MOABB_DOWNLOAD_PROVIDER": provider, "MNE_DATA": str(root)}
     before = {name: os.environ.get(name) for name in settings}
