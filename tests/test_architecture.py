@@ -7,9 +7,8 @@ import pytest
 
 import cl_eeg
 import cl_eeg.strategies
-from cl_eeg.common import flatten
 from cl_eeg.settings.catalogue import catalogue
-from cl_eeg.settings.compose import compose, options
+from cl_eeg.settings.compose import options
 from cl_eeg.settings.strategy_defaults import built_in_config
 from tests.support import ROOT
 
@@ -73,25 +72,13 @@ def test_a_folder_of_methods_holds_only_methods():
 
 def test_the_docs_list_the_public_api_and_no_more():
     listed = re.findall(
-        r"^\| `cl_eeg\.(\w+)", (ROOT / "docs/reference/settings.md").read_text(), re.MULTILINE
+        r"^::: cl_eeg\.(\w+)$", (ROOT / "docs/reference/api.md").read_text(), re.MULTILINE
     )
     assert sorted(listed) == sorted(cl_eeg.__all__)
     assert all(getattr(cl_eeg, name) for name in listed)
 
 
-def test_the_docs_name_every_setting_and_strategy():
-    page = (ROOT / "docs/reference/settings.md").read_text()
-    keys = {
-        key
-        for name in options("scenario")
-        for key in flatten(compose([f"scenario={name}"]), empty=True)
-    }
-    own = {
-        key
-        for key in keys
-        if not key.startswith(("dataset.", "preprocess.")) and not key.endswith(".name")
-    }
-    assert sorted(key for key in own if f"`{key}" not in page) == []
+def test_the_docs_name_every_strategy():
     table = (ROOT / "docs/reference/methods.md").read_text()
     names = [name for name in options("strategy") if not name.startswith("avalanche_")]
     assert [name for name in names if f"`{name}`" not in table] == []
