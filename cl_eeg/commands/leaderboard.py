@@ -17,7 +17,7 @@ from cl_eeg.leaderboard.files import write_atomically
 from cl_eeg.leaderboard.pages.build import FRONT, stale_files
 from cl_eeg.leaderboard.report import escape
 from cl_eeg.leaderboard.report.wording import count
-from cl_eeg.leaderboard.stats.run_folder import load_results
+from cl_eeg.leaderboard.stats.run_folder import read_run
 from cl_eeg.scenarios.options import Options, setting
 from cl_eeg.settings.compose import read_settings
 
@@ -57,7 +57,7 @@ SETTINGS = BoardSettings
 
 def _define(settings: BoardSettings) -> list[str]:
     name = settings.protocol_name
-    comparisons = dict(enumerate(load_results(settings.out).comparisons, 1))
+    comparisons = dict(enumerate(read_run(settings.out).comparisons, 1))
     number = 1 if len(comparisons) == 1 and settings.benchmark is None else settings.benchmark
     if number not in comparisons:
         listed = "; ".join(f"{n} for {one.title}" for n, one in comparisons.items())
@@ -79,7 +79,7 @@ def _define(settings: BoardSettings) -> list[str]:
 
 
 def _add(settings: BoardSettings) -> list[str]:
-    name, results = settings.protocol_name, load_results(settings.out)
+    name, results = settings.protocol_name, read_run(settings.out)
     prose = {key: getattr(settings, key) or "" for key in ("author", "comment", "command")}
     if settings.stores_trials is not None:
         prose["stores_trials"] = settings.stores_trials
