@@ -6,14 +6,15 @@ import shutil
 import textwrap
 
 from cl_eeg.leaderboard.report import escape
-from cl_eeg.planning.selection import select_data
-from cl_eeg.settings.compose import compose
+from cl_eeg.planning.protocols import data_for, settings_for
+from cl_eeg.settings.compose import parse
+from cl_eeg.settings.schema import Reach
 
 
 def run(arguments: list[str]) -> int:
     """Print the verdict and its evidence. Any verdict is a result, so the exit status is 0."""
-    settings = compose(arguments)
-    data = select_data(settings)
+    settings = settings_for(parse(arguments), Reach.AUDIT)
+    data = data_for(settings)
     audit = data.audit(settings.out)
     width = min(100, shutil.get_terminal_size().columns)
     caveat = data.dataset.modality.caveat
