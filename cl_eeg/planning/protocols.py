@@ -30,8 +30,6 @@ from cl_eeg.settings.compose import GROUPS, compose_values, default_values
 from cl_eeg.settings.reach import refuse_unused
 from cl_eeg.settings.schema import Overrides, Reach, RunSettings, leaves_of, reach_of
 
-PUBLISHED = "Published on the leaderboard, and not run here."
-
 
 def board_folder(board: Path | str | None) -> Path:
     """The user's board, or the published one that comes with the package."""
@@ -95,7 +93,6 @@ def copy_published(plan: Plan) -> None:
         records: list[Any] = as_records(entry, standing.protocol, path)
         for record in records:
             record |= {"data_key": known["data_key"], "settings": record["settings"] | shared}
-            record["notes"] = [*record["notes"], PUBLISHED]
         if _method(records[0]) not in ran:
             entries[path.stem] = records
     store_published(plan.out, str(plan.settings.protocol), entries)

@@ -43,7 +43,7 @@ def test_a_method_stands_beside_the_entries_and_the_last_line_submits_it(capsys,
     released = pd.read_csv(ROOT / "tests/release/1198e67/out/summary.csv")
     for row in released[released.scenario == "one_by_one"].itertuples():
         assert summary.accuracy[row.strategy] == row.accuracy
-    assert "naive, riemann, siamese: Published on the leaderboard" in printed
+    assert "(yours)" in printed and "naive (yours)" not in printed
     (pairs,) = tmp_path.glob("results/tables/*-pairs.csv")
     assert len(pd.read_csv(pairs)) == 6
     assert main(shlex.split(printed.splitlines()[-1])[3:]) == 0
