@@ -12,7 +12,7 @@ from cl_eeg.console.progress import progress_bar
 from cl_eeg.console.quiet import quiet
 from cl_eeg.executors.schedule import count_workers, hand_out
 from cl_eeg.leaderboard.report.build import write_report
-from cl_eeg.leaderboard.stats.run_folder import Results, load_results, with_published
+from cl_eeg.leaderboard.stats.run_folder import Results, read_run, with_published
 from cl_eeg.leaderboard.wandb_export.failures import describe_failure
 from cl_eeg.planning.background import can_fork, import_libraries, in_background
 from cl_eeg.planning.cells import Cell, Outcome, WorkUnit
@@ -72,15 +72,15 @@ def run_plans(*plans: Plan) -> Run:
     results = None
     if names:
         with progress_bar("Writing the report"):
-            results = load_results(out, names, settings.baseline)
-            write_report(out, settings.baseline)
+            results = ran = read_run(out, names, settings.baseline)
+            if first.protocol:
+                results = with_published(ran, out, first.protocol)
+            write_report(out, settings.baseline, results=results)
         if (wandb := settings.wandb).mode != "disabled":
             from cl_eeg.leaderboard.wandb_export.upload import upload
 
             with progress_bar("Logging to W&B"):
-                upload(results, out, wandb.mode, wandb.project, wandb.entity, failed)
-        if first.protocol:
-            results = with_published(results, out, first.protocol)
+                upload(ran, out, wandb.mode, wandb.project, wandb.entity, failed)
     return Run(out, cells, results, failures, sum(len(unit.cells) for unit in units))
 
 

@@ -6,7 +6,7 @@ import re
 from dataclasses import asdict, dataclass
 from typing import NamedTuple, cast
 
-from cl_eeg.common import digest
+from cl_eeg.common import digest, flatten
 from cl_eeg.leaderboard.board.protocol import Key, cell_key
 from cl_eeg.leaderboard.records.record import Design, Planned, RecordedSettings, Timeline
 from cl_eeg.planning.cells import Answers, Cell, Reference, Subject
@@ -99,6 +99,7 @@ class CellMaker:
             reference = Reference(digest(y_pred, 32), y_pred)
         search = spec.search if settings.tune.trials else None
         known["key"] = digest([known, search, unrecorded, reference and reference.key], 32)
+        known["asked"] = _asked(settings)
         return Cell(_name(known, stream), spec, stream, known, reference)
 
     @property
@@ -140,6 +141,17 @@ class CellMaker:
         if stream.unlabelled:
             timeline["unlabelled"] = [index.ids[rows].tolist() for rows in stream.unlabelled.rows]
         return timeline
+
+
+def _asked(settings: RunSettings) -> dict[str, object]:
+    """The single values that the user gave and that bear on results, for ``load_results``."""
+    whole_run = settings.values(Reach.WHOLE_RUN)
+    return {
+        key: value
+        for key, value in flatten(settings.values()).items()
+        if key in settings.given and key not in whole_run and key != "dataset.path"
+        if isinstance(value, str | int | float)
+    }
 
 
 def _name(known: Planned, stream: Stream) -> str:
