@@ -14,7 +14,7 @@ from typing import NamedTuple
 import cl_eeg
 from cl_eeg.experiments.comparison import interval_of, measure
 from cl_eeg.experiments.definition import Part, load_experiment
-from cl_eeg.leaderboard.stats.run_folder import load_results
+from cl_eeg.leaderboard.stats.run_folder import read_run
 
 SPLITS = ("random", "chronological")
 SHOTS = [4, 12, 20]  # the middle of each third of the paper's range
@@ -70,7 +70,7 @@ def table(out: Path) -> str:
         "| --- | --- | ---: | ---: | ---: | ---: | ---: |",
     ]
     for run in RUNS:
-        cells = [load_results(run.folder(out, split)).cells for split in SPLITS]
+        cells = [read_run(run.folder(out, split)).cells for split in SPLITS]
         repeats = " and ".join(dict.fromkeys(str(len({c.seed for c in some})) for some in cells))
         for strategy, names in run.rows.items():
             method = " − ".join(f"`{name}`" for name in strategy.split(" - "))
