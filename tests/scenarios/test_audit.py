@@ -11,7 +11,6 @@ import pytest
 
 from cl_eeg.scenarios.audit import audit_subjects, findings
 from cl_eeg.scenarios.audit.verdict import judge
-from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.datasets.simulated import Simulated
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.preparation.prepared import prepare
@@ -37,8 +36,8 @@ def checks(audit):
 
 def prepared(*overrides, subjects=None):
     settings = compose(list(overrides))
-    dataset = open_dataset(settings["dataset"])
-    return [prepare(dataset, s, settings["preprocess"]) for s in dataset.subjects()[:subjects]]
+    dataset = settings.dataset
+    return [prepare(dataset, s, settings.preprocess) for s in dataset.subjects()[:subjects]]
 
 
 def test_drift_with_randomised_cues_is_reported_but_passes():
