@@ -77,8 +77,7 @@ def section(values, name):
 
 
 def command_defaults(name):
-    kind = getattr(import_module(f"cl_eeg.commands.{name}"), "SETTINGS", None)
-    return read_settings([], kind).as_json() if kind else compose([], name)
+    return read_settings([], import_module(f"cl_eeg.commands.{name}").SETTINGS).as_json()
 
 
 def lines():
