@@ -13,7 +13,8 @@ from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.scenarios.options import checked
 from cl_eeg.scenarios.trials import Trials
-from cl_eeg.settings.compose import compose_values, dotted, refuse_unused
+from cl_eeg.settings.compose import compose_values, dotted
+from cl_eeg.settings.reach import refuse_unused
 from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.settings.schema import Overrides, Reach, StrategySettings, reach_of
 from cl_eeg.strategies.core.contract import Strategy
