@@ -230,8 +230,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def score_samples(self, X: ArrayLike) -> NDArray[np.float64]:
         """(trials,) how much each looks like any known class: the higher, the more.
 
-        It is minus the mean squared difference from the nearest class mean on the encoder, whatever
-        the strategy. A flat trial gets the lowest number of single precision.
+        Whatever the strategy, it is -d_1^2 / d_2, for the squared distances to the two nearest
+        class means on the encoder. A flat trial gets the lowest number of single precision.
         """
         trials, fitted = self._read(X), self._fitted
         if fitted.vocabulary is None or set(fitted.numbers) - set(fitted.vocabulary.means):

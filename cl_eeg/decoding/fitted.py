@@ -209,7 +209,7 @@ class Fitted:
             scores[:, model.numbers] = model._scores(batch.inputs.x[rows])
             self.calibration = self.calibration or Calibration(scores[:0])
             self.calibration.add(scores, y)
-        if vocabulary and batch.codes is not None and set(y.tolist()) <= set(vocabulary.means):
+        if vocabulary and batch.codes is not None and set(model.numbers) <= set(vocabulary.means):
             self.vocabulary = self.vocabulary or Vocabulary()
             self.vocabulary.add_held_out(vocabulary.distances(batch.codes[rows]), y)
 
@@ -249,7 +249,8 @@ def _folds(y: Labels, group: Labels, count: int) -> Iterator[Any]:
     for label in np.unique(y):
         groups = list(dict.fromkeys(group[y == label].tolist()))
         for place, number in enumerate(groups):
-            fold_of.setdefault(number, place * count // len(groups) if len(groups) > 1 else -1)
+            fold = (label + place * count // len(groups)) % max(1, count)
+            fold_of.setdefault(number, fold if len(groups) > 1 else -1)
     folds = np.array([fold_of[number] for number in group.tolist()])
     for held in (folds == fold for fold in range(count)):
         if held.any() and set(y[~held]) == set(y):

@@ -44,15 +44,18 @@ class Vocabulary:
         self.today = dict(zip(labels, after.astype(np.float32), strict=True))
 
     def distances(self, codes: Floats) -> Floats:
-        """(trials,) the mean square of each code's difference from the nearest mean.
+        """(trials,) d_1 (d_1 / d_2): large for a code that is far from all means, or between two.
 
-        A mean of n trials lies farther from any new trial by a factor of 1 + 1 / n, which is taken
-        out. Otherwise a word taught from three trials would be rejected more often than others.
+        d_1 and d_2 are its mean squared differences from the nearest and the next class. A mean of
+        n trials lies farther from any new trial by a factor of 1 + 1 / n, which is taken out, or a
+        word taught from three trials would be rejected more often than others.
         """
-        labels, means = zip(*self.means.items(), *self.today.items(), strict=True)
-        factors = np.array([1 + 1 / self.counts[label] for label in labels])
-        squares = euclidean_distances(codes.astype(float), np.array(means), squared=True)
-        return np.asarray((squares / factors).min(axis=1) / codes.shape[1])
+        taught, codes = np.array(list(self.means.values())), codes.astype(float)
+        today = np.array([self.today.get(label, mean) for label, mean in self.means.items()])
+        d = np.minimum(*(euclidean_distances(codes, m, squared=True) for m in (taught, today)))
+        d /= [codes.shape[1] * (1 + 1 / self.counts[label]) for label in self.means]
+        nearest, second = np.sort(d, axis=1)[:, :2].T
+        return np.asarray(nearest**2 / (second + 1e-12))
 
     def add_held_out(self, distances: Floats, y: Labels) -> None:
         """Note the distances of known words' trials that no mean held yet."""

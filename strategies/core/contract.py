@@ -32,6 +32,11 @@ class Experience:
             holds examples out for validation keeps them together.
         session: (examples,) in the scenarios over time, the session or subject of each example,
             numbered from 0 in their order of arrival. Elsewhere it is None.
+
+    Examples:
+        >>> experience = Experience(np.zeros((3, 8)), y=np.array([2, 2, 3]), group=np.arange(3))
+        >>> experience.classes, experience.take(experience.y == 2).x.shape
+        ([2, 3], (2, 8))
     """
 
     x: Floats
@@ -121,6 +126,17 @@ class Strategy(ABC):
         returning_classes: declares that ``learn`` copes with classes that it has met before, as
             it must in the scenarios over time and under ``budget=online``.
         examples_used: where ``learn`` sets some examples aside unread, how many it did use.
+
+    Examples:
+        >>> class NewestClass(Strategy):
+        ...     def learn(self, experience):
+        ...         self.answer = max(experience.classes)
+        ...     def predict(self, x):
+        ...         return np.full(len(x), self.answer)
+        >>> strategy = NewestClass(Context((8,), (2, 64), 64.0, 3, seed=0, shared=ResultCache()))
+        >>> strategy.learn(Experience(np.zeros((2, 8)), np.array([0, 1]), np.arange(2)))
+        >>> strategy.predict(np.zeros((3, 8))).tolist()
+        [1, 1, 1]
     """
 
     features: str = "psd"

@@ -21,6 +21,14 @@ class Memory:
     Args:
         budget: the ``memory`` setting: below 1, a share of the split's training examples (but at
             least one for each class); otherwise a count.
+        context: the strategy's, which gives the numbers of classes and of examples.
+
+    Examples:
+        >>> memory = Memory(4, Context((8,), (2, 64), 64.0, n_classes=2, seed=0, shared=None))
+        >>> memory.add(torch.randn(6, 8), torch.tensor([0, 0, 0, 0, 1, 1]))
+        >>> x, y = memory.sample(10)
+        >>> sorted(y.tolist())
+        [0, 0, 1, 1]
     """
 
     bookkeeping = ("_offered",)
