@@ -154,7 +154,7 @@ def _game(path: Path) -> tuple[Recording, list[Event]]:
         recording = Recording.from_array(eeg["time_series"].T, SFREQ, CHANNELS, path)
         # By each sample's own time, because the amplifier's clock drifts against the markers'.
         rows = np.arange(len(eeg["time_stamps"]))
-        samples = np.interp(marks["time_stamps"], eeg["time_stamps"], rows, left=-SFREQ)
+        samples = np.interp(np.asarray(marks["time_stamps"]), eeg["time_stamps"], rows, left=-SFREQ)
         words = [str(value[0]).lower() for value in marks["time_series"]]
     pairs = zip(samples, words, strict=True)
     return recording, [Event(sample / SFREQ, 0, word) for sample, word in pairs if word in WORDS]

@@ -86,7 +86,7 @@ class Published(Dataset):
         try:
             if count := len(self._find()):
                 return f"yes, {count} subject{'s' * (count > 1)} in {self.folder}"
-            if self._ours() and self._downloadable():
+            if self._is_for_downloads() and self._downloadable():
                 return "no; downloads on first use"
             return f"no; put {self.origin} in {self.folder}"
         except DataError as error:
@@ -96,7 +96,9 @@ class Published(Dataset):
         if self.path is not None and not self.folder.is_dir():
             problem = "is not a folder" if self.folder.exists() else "does not exist"
             raise DataError(f"dataset.path: {self.folder} {problem}")
-        subjects = natural([*self._find(), *(self._downloadable() if self._ours() else [])])
+        subjects = natural(
+            [*self._find(), *(self._downloadable() if self._is_for_downloads() else [])]
+        )
         if not subjects:
             raise DataError(
                 f"found no {self.name} recordings; put {self.origin} in "
@@ -108,12 +110,12 @@ class Published(Dataset):
         try:
             return super().select(wanted)
         except DataError as error:
-            if self._ours() or not self._find():
+            if self._is_for_downloads() or not self._find():
                 raise
             raise DataError(f"{error} (the subjects found in {self.folder})") from None
 
     def sources(self, subject: str) -> list[Path]:
-        if self._ours() and subject in self._downloadable():
+        if self._is_for_downloads() and subject in self._downloadable():
             self._fetch(subject)
         if not (files := self._find().get(subject)):
             raise DataError(f"{self.folder} has no files of subject {subject}; fetch {self.origin}")
@@ -153,7 +155,8 @@ class Published(Dataset):
         """A pattern, as in a shell, of the published files to get when this subject is needed."""
         return "*"
 
-    def _ours(self) -> bool:
+    def _is_for_downloads(self) -> bool:
+        """Whether downloads may go into the folder: it is new, empty, or was filled by them."""
         folder = self.folder
         try:
             return (folder / _MARKER).exists() or not (folder.is_dir() and any(folder.iterdir()))
