@@ -84,9 +84,7 @@ def copy_published(plan: Plan) -> None:
     if problems:
         raise ResultsError(problems[0])
     (standing,), known = standings, plan.cells[0].known
-    shared = {
-        key: known["settings"][key] for key in COMPARISON_SETTINGS if key in known["settings"]
-    }
+    shared = {key: value for key, value in known["settings"].items() if key in COMPARISON_SETTINGS}
     ran = {_method(cell.known) for cell in plan.cells}
     entries = {}
     for path, entry in standing.entries.items():
@@ -159,7 +157,7 @@ def _require_same(name: str, key: str, given: Any, fixed: Any) -> None:
 
 
 def _require_same_trials(protocol: Protocol, name: str, data: Selection) -> None:
-    fingerprints = {}
+    fingerprints: dict[str, str] = {}
     for cell in protocol["cells"]:
         members = cell.get("timeline", {}).get("fingerprints")
         fingerprints |= members or {cell["subject"]: cell["data_fingerprint"]}
