@@ -8,7 +8,6 @@ import pytest
 import yaml
 from scipy.linalg import logm
 
-from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.datasets.simulated import Simulated
 from cl_eeg.scenarios.experiences.splits import make_splits
 from cl_eeg.scenarios.preparation.prepared import prepare
@@ -183,9 +182,7 @@ def test_trials_too_short_for_any_band():
     [("sarmiento2021", "sarmiento2021", 0.84), ("files", "openvep/openvep.npz", 0.58)],
 )
 def test_real_recordings_reach_the_joint_references(real_data, name, path, least):
-    dataset = open_dataset(
-        compose([f"dataset={name}", f"dataset.path={real_data / path}"])["dataset"]
-    )
+    dataset = compose([f"dataset={name}", f"dataset.path={real_data / path}"]).dataset
     accuracies = []
     for subject in dataset.subjects()[:15]:
         trials = prepare(dataset, subject).load()
