@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import json
 import shlex
+from collections.abc import Mapping
 from typing import Any
 
 from cl_eeg.common import flatten, natural
 from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.board.protocol import shared_settings
 from cl_eeg.leaderboard.stats.ranking import Comparison
-from cl_eeg.settings.compose import Settings, compose_values, default_values, options
+from cl_eeg.settings.compose import compose_values, default_values
+from cl_eeg.settings.config_files import options
+from cl_eeg.settings.schema import Overrides
 
 
-def _overrides(values: Settings) -> str:
+def _overrides(values: Overrides) -> str:
     def text(value: Any) -> str:
         if isinstance(value, str):
             return value
@@ -22,7 +25,7 @@ def _overrides(values: Settings) -> str:
     return " ".join(shlex.quote(f"{key}={text(value)}") for key, value in values.items())
 
 
-def _groups(settings: Settings) -> Settings:
+def _groups(settings: Mapping[str, Any]) -> Overrides:
     """The choices that set a strategy's defaults. Settings name no track if it is the default."""
     return {name: settings[name] for name in ("budget", "track") if name in settings}
 
@@ -55,7 +58,7 @@ def bench_command(comparison: Comparison) -> str:
     return f"python -m cl_eeg bench {_overrides(chosen)}"
 
 
-def departures(strategy: str, settings: Settings) -> str | None:
+def departures(strategy: str, settings: Mapping[str, Any]) -> str | None:
     """The overrides that turn a built-in strategy's defaults into these settings; else None."""
     if strategy not in options("strategy"):
         return None
@@ -65,7 +68,10 @@ def departures(strategy: str, settings: Settings) -> str | None:
     (spec,) = resolve_strategies(run)
     defaults, used = (
         flatten({"strategy": {strategy: own}, "tune": tune})
-        for own, tune in ((spec.settings, run["tune"]), (settings["strategy"], settings["tune"]))
+        for own, tune in (
+            (spec.settings, run.tune.as_json()),
+            (settings["strategy"], settings["tune"]),
+        )
     )
     changed = {key: value for key, value in used.items() if value != defaults.get(key)}
     return _overrides(changed)

@@ -107,7 +107,12 @@ def load_results(
         >>> len(naive) == summary.set_index("strategy").records["naive"].item()
         True
     """
-    results, swept = _read(Path(source).expanduser(), Path(board).expanduser() if board else None)
+    folder = Path(board).expanduser() if board else None
+    return result_tables(*_read(Path(source).expanduser(), folder))
+
+
+def result_tables(results: Results, swept: Swept) -> ResultTables:
+    """The three tables of these results."""
     keys = {key for cell in results.cells for key in _given(cell, swept)}
     summary, cells, matrix = [], [], []
     for comparison in results.comparisons:
