@@ -190,9 +190,9 @@ def test_the_derived_command_composes_to_the_runs_settings(cli, tmp_path):
         record["settings"]["split"] |= {"name": "kfold", "folds": 3}
     write_run(tmp_path / "results", records)
     again = compose(shlex.split(cli(*DEFINE[:3])[1].splitlines()[-1])[4:])
-    assert (again["dataset"], again["preprocess"]) == (asked["dataset"], asked["preprocess"])
-    assert (again["split"], again["folds"], again["seeds"]) == ("kfold", 3, [4])
-    assert (again["subjects"], again["scenario"]["shots"]) == (["1", "2"], [1, 3])
+    assert (again.dataset, again.preprocess) == (asked.dataset, asked.preprocess)
+    assert (again.split, again.folds, again.seeds) == ("kfold", 3, [4])
+    assert (again.subjects, again.scenario.shots) == (["1", "2"], [1, 3])
 
 
 def test_an_entry_says_where_it_departs_from_the_defaults(cli, tmp_path):
@@ -269,7 +269,7 @@ def test_derived_commands_carry_the_track(cli, tmp_path):
     write_run(tmp_path / "results", records)
     assert cli(*DEFINE[:3])[0] == cli(*ADD)[0] == 0
     (standing,), _ = read_board(tmp_path / "leaderboard")
-    assert compose(shlex.split(standing.command)[4:])["track"] == "encoded"
+    assert compose(shlex.split(standing.command)[4:]).track == "encoded"
     assert standing.command.endswith(" 'strategies=[naive]'")
     command = standing.provenance.columns["Command"][0].text
     assert resolve_strategies(compose(shlex.split(command)[4:]))[0].settings == spec.settings
