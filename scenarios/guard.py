@@ -10,7 +10,6 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext, redirect_stdout
-from importlib.util import find_spec
 from pathlib import Path
 
 from cl_eeg.errors import SettingError
@@ -145,9 +144,3 @@ def omitted_markers(caught: Iterable[warnings.WarningMessage]) -> int:
     """How many annotations MNE has left out, by its warnings, for lying outside the signal."""
     counts = (re.search(r"Omitted (\d+) annot", str(warning.message)) for warning in caught)
     return max((int(count[1]) for count in counts if count), default=0)
-
-
-def need_extra(module: str, purpose: str, extra: str = "moabb") -> None:
-    """Refuse, with the install command, if an optional dependency is missing."""
-    if find_spec(module) is None:
-        raise DataError(f'{purpose} needs {module}: in the checkout, run pip install ".[{extra}]"')
