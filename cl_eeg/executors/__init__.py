@@ -1,6 +1,6 @@
-"""Where work units run. Each module has ``execute(units, settings, advanced) -> failures``.
+"""Where work units run. Each module has ``execute(units, settings, on_progress) -> failures``.
 
-``advanced(unit)`` is called whenever a work unit may have stored more records.
+``on_progress(unit)`` is called whenever a work unit may have stored more records.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from cl_eeg.console.quiet import quiet
 from cl_eeg.planning.cells import Outcome, WorkUnit
 from cl_eeg.strategies.core.reuse import ResultCache
 
-Advanced = Callable[[WorkUnit], None]
+OnProgress = Callable[[WorkUnit], None]
 
 
 def work(
@@ -27,13 +27,13 @@ def work(
         yield from outcomes(unit, shared, out)
 
 
-def work_and_store(unit: WorkUnit, advanced: Advanced = lambda unit: None) -> list[Outcome]:
+def work_and_store(unit: WorkUnit, on_progress: OnProgress = lambda unit: None) -> list[Outcome]:
     """Run a work unit, store each cell as it finishes, and return the failures."""
     failures = []
     for outcome in work(unit, out=unit.out):
         outcome.store(unit.out)
         failures += [outcome] if outcome.error else []
-        advanced(unit)
+        on_progress(unit)
     print(end="", flush=True)  # what a strategy printed, as a worker is ended without notice
     return failures
 
@@ -43,7 +43,7 @@ def unfinished(unit: WorkUnit) -> WorkUnit:
     return replace(unit, cells=[cell for cell in unit.cells if not cell.is_finished(unit.out)])
 
 
-def died(unit: WorkUnit, cause: str) -> list[Outcome]:
+def fail_unfinished(unit: WorkUnit, cause: str) -> list[Outcome]:
     """Stored failures for the cells that a lost worker left unfinished."""
     lost = [Outcome(cell.name, None, error=cause) for cell in unfinished(unit).cells]
     for outcome in lost:
@@ -51,7 +51,7 @@ def died(unit: WorkUnit, cause: str) -> list[Outcome]:
     return lost
 
 
-def ask(*command: str) -> str | None:
+def program_output(*command: str) -> str | None:
     """What a program prints, or None if it is absent or fails."""
     try:
         return subprocess.check_output(command, stderr=subprocess.DEVNULL, text=True, timeout=120)

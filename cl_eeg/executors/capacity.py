@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 
-from cl_eeg.executors import ask
+from cl_eeg.executors import program_output
 
 VISIBLE_GPUS = "CUDA_VISIBLE_DEVICES"
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
@@ -42,7 +42,7 @@ def gpus(device: str) -> list[str]:
     if VISIBLE_GPUS in os.environ:  # CUDA reads no further than an entry such as -1
         entries = map(str.strip, os.environ[VISIBLE_GPUS].split(","))
         return list(takewhile(lambda entry: entry[:1].isalnum(), entries))
-    return (ask("nvidia-smi", "--query-gpu=uuid", "--format=csv,noheader") or "").split()
+    return (program_output("nvidia-smi", "--query-gpu=uuid", "--format=csv,noheader") or "").split()
 
 
 def _number(variable: str) -> int:

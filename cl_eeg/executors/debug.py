@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from cl_eeg.console.quiet import quiet
 from cl_eeg.errors import SettingError
+from cl_eeg.planning.background import import_libraries
 from cl_eeg.planning.plan import Plan
 from cl_eeg.strategies.core.reuse import ResultCache
 
@@ -20,10 +21,11 @@ def debug(make_plan: Callable[[], Plan]) -> int:
     except SettingError as error:
         if error.__cause__ is None:
             raise
-        traceback.print_exception(error)  # their file failed to load
+        traceback.print_exception(error)  # the user's file failed to load
         return 2
     cell = next((cell for cell in unit.cells if cell.spec.code_files), unit.cells[0])
     print(f"Running {cell.name}, with every fit cut to {_STEPS} steps.", flush=True)
+    import_libraries()
     with quiet():
         from cl_eeg.worker.run_cell import run_cell
         from cl_eeg.worker.unit import isolated, workspace

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
+from typing import Literal
 
 from cl_eeg.console.progress import progress_bar
 from cl_eeg.console.quiet import quiet
 from cl_eeg.executors import work
+from cl_eeg.executors.schedule import count_workers
+from cl_eeg.planning.background import import_libraries
 from cl_eeg.planning.cells import Cell, WorkUnit
 from cl_eeg.strategies.core.reuse import ResultCache
 
@@ -24,9 +27,8 @@ def estimate_seconds(units: list[WorkUnit]) -> float:
         return 0.0
     kinds = [_kind(cell) for unit in units for cell in unit.cells]
     seconds: dict[str, float] = {}
-    with quiet():  # imports are paid for once, not by every cell
-        import torch._dynamo  # noqa: F401
-
+    import_libraries()  # imports are paid for once, not by every cell
+    with quiet():
         import cl_eeg.worker.unit  # noqa: F401
 
         for cell in units[0].cells:
@@ -50,12 +52,12 @@ def _kind(cell: Cell) -> str:
     return repr((cell.spec.name, cell.stream.shots, cell.known["settings"]))
 
 
-def describe_cost(units: list[WorkUnit], total: int, jobs: int) -> str:
+def describe_cost(units: list[WorkUnit], total: int, jobs: int | Literal["auto"]) -> str:
     """One sentence on the work that is left of ``total`` cells."""
     left = sum(len(unit.cells) for unit in units)
     if not left:
         return f"All {total} cells are finished."
-    workers = min(jobs, len(units))
+    workers = min(count_workers(units, jobs), left)
     seconds = estimate_seconds(units) / workers
     size, word = next(
         (s, u)

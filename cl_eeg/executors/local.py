@@ -12,7 +12,7 @@ from dataclasses import replace
 from itertools import cycle, islice
 from typing import Any
 
-from cl_eeg.executors import Advanced, capacity, died, unfinished, work_and_store
+from cl_eeg.executors import OnProgress, capacity, fail_unfinished, unfinished, work_and_store
 from cl_eeg.executors.schedule import count_workers
 from cl_eeg.planning.background import can_fork, follow_parent, import_libraries, loading
 from cl_eeg.planning.cells import Outcome, WorkUnit
@@ -21,13 +21,13 @@ from cl_eeg.settings.schema import RunSettings
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
-def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) -> list[Outcome]:
+def execute(units: list[WorkUnit], settings: RunSettings, on_progress: OnProgress) -> list[Outcome]:
     """Run the work units in this order, and return the failed cells."""
-    jobs, device, threads = count_workers(units, settings), settings.device, settings.threads
+    jobs, device, threads = count_workers(units, settings.jobs), settings.device, settings.threads
     if jobs == 1:
         import_libraries()
         try:
-            return [failure for unit in units for failure in work_and_store(unit, advanced)]
+            return [failure for unit in units for failure in work_and_store(unit, on_progress)]
         finally:
             if running := sys.modules.get("cl_eeg.worker.unit"):
                 running.forget_subject()
@@ -40,10 +40,10 @@ def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) ->
     failures: list[Outcome] = []
     # The cells of a worker that died then run alone, so that only one that kills its worker with
     # the whole machine to itself is lost.
-    cut_short = _drain(units, workers, advanced, failures)
+    cut_short = _run_in_pools(units, workers, on_progress, failures)
     alone = [replace(unit, cells=[cell]) for unit in cut_short for cell in unfinished(unit).cells]
-    for fatal in _drain(alone, workers[:1], advanced, failures):
-        failures += died(fatal, "its worker process died, perhaps out of memory")
+    for fatal in _run_in_pools(alone, workers[:1], on_progress, failures):
+        failures += fail_unfinished(fatal, "its worker process died, perhaps out of memory")
     return list({failure.cell: failure for failure in failures}.values())
 
 
@@ -72,10 +72,10 @@ def _places(jobs: int, device: str, threads: int) -> list[dict[str, str]]:
     return [limits | {capacity.VISIBLE_GPUS: gpu} for gpu in islice(cycle(gpus), jobs)]
 
 
-def _drain(
+def _run_in_pools(
     units: list[WorkUnit],
     workers: list[dict[str, Any]],
-    advanced: Advanced,
+    on_progress: OnProgress,
     failures: list[Outcome],
 ) -> list[WorkUnit]:
     """Run the units, with a worker for each set of pool options. Return those whose worker died."""
@@ -107,7 +107,7 @@ def _drain(
                     except BrokenProcessPool:
                         pools.pop(place).shutdown(kill_workers=True)
                         cut_short.append(unit)
-                advanced(unit)
+                on_progress(unit)
     finally:
         for pool in pools.values():
             pool.shutdown(kill_workers=True)

@@ -21,7 +21,17 @@ from cl_eeg.planning.protocols import copy_published
 
 
 class CellsFailed(RuntimeError):
-    """Some cells failed. The others ran, and their records and the report are stored."""
+    """Some cells failed. The others ran, and their records and the report are stored.
+
+    Examples:
+        >>> import cl_eeg
+        >>> small = "subjects=[1]", "dataset.trials_per_class=5", "dataset.duration=1"
+        >>> try:
+        ...     cl_eeg.bench(*small, strategies=["riemann"], window=9)
+        ... except cl_eeg.CellsFailed as error:
+        ...     print(error)
+        riemann failed in 1 cell(s): window=9...
+    """
 
 
 @dataclass(frozen=True)
@@ -55,7 +65,8 @@ def run_plans(*plans: Plan) -> Run:
     cells = [cell for plan in plans for cell in plan.cells]
     units = [unit for plan in plans for unit in plan.pending()]
     _try_parts(units)
-    jobs = count_workers(units, settings)
+    on_cluster = settings.executor != "local" and settings.jobs == "auto"  # which then decides
+    jobs = 1 if on_cluster else count_workers(units, settings.jobs)
     if first.protocol:
         with progress_bar("Reading the protocol's entries"):
             copy_published(first)
@@ -104,6 +115,7 @@ def _audited(plans: Sequence[Plan], beside: bool) -> Iterator[None]:
 
 
 def _try_parts(units: Sequence[WorkUnit]) -> None:
+    """Try each of the user's features, backbones and weights once, before any cell."""
     tried: set[str] = set()
     for unit in units:
         if kinds := {repr(c.spec.settings) for c in unit.cells if c.spec.brings_parts} - tried:
@@ -116,17 +128,18 @@ def _try_parts(units: Sequence[WorkUnit]) -> None:
 
 
 def _execute(plan: Plan, units: list[WorkUnit], jobs: int) -> list[Outcome]:
-    left = {unit.cells[0].name: unit.cells for unit in units}
-    home = {cell.name: first for first, cells in left.items() for cell in cells}
+    """Run the units on the plan's executor, counting records as they appear. Return failures."""
+    waiting = {cell.name for unit in units for cell in unit.cells}
     executor = import_module(f"cl_eeg.executors.{plan.settings.executor}")
-    with progress_bar("Training", len(home)) as bar:
+    with progress_bar("Training", len(waiting)) as bar:
 
-        def advanced(unit: WorkUnit) -> None:
-            cells = left[first := home[unit.cells[0].name]]
-            left[first] = [cell for cell in cells if not cell.is_finished(plan.out)]
-            bar.advance(len(cells) - len(left[first]))
+        def on_progress(unit: WorkUnit) -> None:
+            for cell in unit.cells:
+                if cell.name in waiting and cell.is_finished(plan.out):
+                    waiting.remove(cell.name)
+                    bar.advance()
 
         failures: list[Outcome] = executor.execute(
-            units, replace(plan.settings, jobs=jobs), advanced
+            units, replace(plan.settings, jobs=jobs), on_progress
         )
     return failures

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from cl_eeg.errors import SettingError, require_extra
-from cl_eeg.executors import Advanced, died, work
+from cl_eeg.executors import OnProgress, fail_unfinished, work
 from cl_eeg.planning.cells import Outcome, Subject, WorkUnit
 from cl_eeg.scenarios.trials import Trials
 from cl_eeg.settings.schema import RunSettings
@@ -32,7 +32,7 @@ def _remote_work(unit: WorkUnit) -> Iterator[Outcome]:
     yield from work(unit)
 
 
-def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) -> list[Outcome]:
+def execute(units: list[WorkUnit], settings: RunSettings, on_progress: OnProgress) -> list[Outcome]:
     """Run the work units, storing each record here as it arrives, and return the failed cells."""
     require_extra("ray", "ray", "executor=ray")
     import ray
@@ -41,7 +41,7 @@ def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) ->
     if connects:
         _connect(ray, settings.ray.address)
     try:
-        return _run(ray, list(units), settings, advanced)
+        return _run(ray, list(units), settings, on_progress)
     finally:
         if connects:
             ray.shutdown()  # this also ends our tasks on the cluster
@@ -57,7 +57,7 @@ def _connect(ray: Any, address: str | None) -> None:
 
 
 def _run(
-    ray: Any, waiting: list[WorkUnit], settings: RunSettings, advanced: Advanced
+    ray: Any, waiting: list[WorkUnit], settings: RunSettings, on_progress: OnProgress
 ) -> list[Outcome]:
     resources = ray.cluster_resources()
     gpus = int(settings.device in ("auto", "cuda") and "GPU" in resources)
@@ -89,9 +89,9 @@ def _run(
                 del running[stream]
             except ray.exceptions.RayError as error:
                 cause = str(error).strip().splitlines()[-1]
-                failures += died(running.pop(stream), f"its Ray task failed: {cause}")
+                failures += fail_unfinished(running.pop(stream), f"its Ray task failed: {cause}")
             else:
                 outcome.store(unit.out)
                 failures += [outcome] if outcome.error else []
-                advanced(unit)
+                on_progress(unit)
     return list({failure.cell: failure for failure in failures}.values())

@@ -8,12 +8,12 @@ from __future__ import annotations
 import heapq
 from dataclasses import replace
 from itertools import accumulate
+from typing import Literal
 
 from cl_eeg.executors import capacity
 from cl_eeg.planning.background import can_fork
 from cl_eeg.planning.cells import Cell, WorkUnit
 from cl_eeg.settings.registry import Spec
-from cl_eeg.settings.schema import RunSettings
 
 _SECONDS_PER_BATCH, _SECONDS_PER_UPDATE, _SECONDS_PER_TRIAL = 0.004, 0.03, 0.001
 _UNKNOWN_SECONDS = 2.0  # a user's class is taken to need at least this
@@ -41,15 +41,15 @@ def guess_seconds(cell: Cell) -> float:
     return seconds if cell.known["built_in"] else max(seconds, _UNKNOWN_SECONDS)
 
 
-def count_workers(units: list[WorkUnit], settings: RunSettings) -> int:
-    """The ``jobs`` setting as a number. ``auto`` is as many as the machine and the work allow."""
-    if settings.jobs != "auto":
-        return settings.jobs
+def count_workers(units: list[WorkUnit], jobs: int | Literal["auto"]) -> int:
+    """The ``jobs`` setting as a number. ``auto`` is as many as this machine and the work allow."""
+    if jobs != "auto":
+        return jobs
     cells = [cell for unit in units for cell in unit.cells]
-    if settings.executor != "local" or len(cells) < 2:
+    if len(cells) < 2 or units[0].device == "mps":
         return 1
-    gpus = capacity.gpus(settings.device)
-    start_seconds = _FORKED_SECONDS if can_fork(settings.threads) and not gpus else _SPAWNED_SECONDS
+    gpus, threads = capacity.gpus(units[0].device), units[0].threads
+    start_seconds = _FORKED_SECONDS if can_fork(threads) and not gpus else _SPAWNED_SECONDS
     signal = max(unit.signal_bytes for unit in units)
     references = {
         cell.reference.key: replace(cell, spec=cell.reference.source, reference=None)
@@ -59,10 +59,9 @@ def count_workers(units: list[WorkUnit], settings: RunSettings) -> int:
     limits = (
         len(cells),
         sum(map(guess_seconds, [*cells, *references.values()])) // start_seconds,
-        capacity.cores() // settings.threads,
+        capacity.cores() // threads,
         capacity.free_bytes() // (_WORKER_BYTES + _COPIES_OF_THE_SIGNAL * signal),
         *([len(gpus)] if gpus else []),
-        *([1] if settings.device == "mps" else []),
     )
     return max(1, int(min(limits)))
 

@@ -20,7 +20,7 @@ from typing import Any
 
 from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError, require_extra
-from cl_eeg.executors import Advanced, ask, died, unfinished, work_and_store
+from cl_eeg.executors import OnProgress, fail_unfinished, program_output, unfinished, work_and_store
 from cl_eeg.planning.cells import Outcome, WorkUnit
 from cl_eeg.settings.schema import RunSettings
 
@@ -32,7 +32,7 @@ _FINAL = ("CANCELLED", "DEADLINE")  # somebody meant the job to end
 _ENDED = (*_CURES, *_FINAL, "COMPLETED", "FAILED", "PREEMPTED", "NODE_FAIL", "BOOT_FAIL", "ENDED")
 
 
-def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) -> list[Outcome]:
+def execute(units: list[WorkUnit], settings: RunSettings, on_progress: OnProgress) -> list[Outcome]:
     """Submit one job for each work unit, wait for them, and return the failed cells.
 
     One array is in the queue at a time, so that ``jobs`` holds over all of them.
@@ -52,19 +52,23 @@ def execute(units: list[WorkUnit], settings: RunSettings, advanced: Advanced) ->
     waiting = dict.fromkeys(units, 0)  # with the count of its jobs in a row that finished no cell
     while array := list(waiting)[:size]:
         jobs = _submit(submitit, units[0].out / "slurm", cluster, parameters, array)
-        with closing(_watch(jobs, cluster, advanced)) as endings:
+        with closing(_watch(jobs, cluster, on_progress)) as endings:
             for job, state in endings:
                 unit, tries = jobs[job], waiting.pop(jobs[job])
                 if state == "RETURNED":
                     try:
                         failures += job.result()
                     except submitit.core.utils.UncompletedJobError:
-                        failures += died(unit, f"job {job.job_id} failed; see {job.paths.stderr}")
+                        failures += fail_unfinished(
+                            unit, f"job {job.job_id} failed; see {job.paths.stderr}"
+                        )
                 elif again := _resume(unit, tries, state):
                     waiting |= again
                 else:
                     cure = _CURES.get(state, f"see {job.paths.stderr}")
-                    failures += died(unit, f"job {job.job_id} was cut short ({state}); {cure}")
+                    failures += fail_unfinished(
+                        unit, f"job {job.job_id} was cut short ({state}); {cure}"
+                    )
     return failures
 
 
@@ -86,7 +90,7 @@ def _parameters(settings: RunSettings) -> dict[str, Any]:
 
 def _array_limit() -> int:
     """The most jobs that an array may hold here. At 1, submitit uses no array."""
-    config = ask("scontrol", "show", "config") or ""
+    config = program_output("scontrol", "show", "config") or ""
     limits = re.findall(r"\b(?:MaxArraySize|max_array_tasks) *= *(\d+)", config)
     return max(1, min(map(int, limits), default=1001))
 
@@ -129,14 +133,16 @@ def _queue(known: dict[str, str]) -> dict[str, str]:
     submitit would ask ``sacct``, which needs accounting to be on. It also takes a suspended job
     for ended, and waits for ever on a pre-empted one.
     """
-    listed = ask("squeue", "--me", "--all", "--array", "--states=all", "-h", "--format=%i %T")
+    listed = program_output(
+        "squeue", "--me", "--all", "--array", "--states=all", "-h", "--format=%i %T"
+    )
     if listed is None:
         return known
     return dict.fromkeys(known, "ENDED") | dict(re.findall(r"^(\S+) (\S+)$", listed, re.M))
 
 
 def _watch(
-    jobs: dict[Any, WorkUnit], cluster: str, advanced: Advanced
+    jobs: dict[Any, WorkUnit], cluster: str, on_progress: OnProgress
 ) -> Generator[tuple[Any, str], None, None]:
     """Each job as it ends, with Slurm's state, or RETURNED if submitit has its result."""
     running, started, next_look = dict(jobs), time.monotonic(), 0.0
@@ -147,7 +153,7 @@ def _watch(
                 states, next_look = _queue(states), age + min(age / 4, _LONGEST_PAUSE)
             for job, unit in list(running.items()):
                 returned = job.paths.result_pickle.exists() if cluster == "slurm" else job.done()
-                advanced(unit)
+                on_progress(unit)
                 if returned or states.get(job.job_id) in _ENDED:
                     del running[job]
                     yield job, "RETURNED" if returned else states[job.job_id]

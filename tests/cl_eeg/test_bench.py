@@ -11,6 +11,9 @@ from torch.optim.optimizer import register_optimizer_step_post_hook
 
 import cl_eeg
 from cl_eeg.cli import main
+from cl_eeg.errors import SettingError
+from cl_eeg.planning.plan import make_plan
+from cl_eeg.settings.compose import compose
 from cl_eeg.strategies.core.reuse import ResultCache
 from tests.support import TINY, environment, records, run_records, save_npz
 
@@ -190,3 +193,16 @@ def test_a_users_strategy_never_gets_anothers_pretraining(tmp_path):
     (alone,) = run_records(tmp_path / "alone", *run, strategies=[Backwards]).values()
     mine, naive = run_records(tmp_path / "both", *run, strategies=["naive", Backwards]).values()
     assert mine["transfer"] == alone["transfer"] != naive["transfer"]
+
+
+def test_precomputed_features_refuse_a_chosen_strategy_and_leave_out_a_default_one(tmp_path):
+    X = np.random.default_rng(0).normal(size=(30, 8))
+    np.savez(tmp_path / "f.npz", X=X, y=list("abc" * 10))
+    data = ("dataset=files", f"dataset.path={tmp_path / 'f.npz'}", "dataset.precomputed=true")
+    for asked in ("strategies=[naive,riemann]", "align=true"):
+        with pytest.raises(SettingError, match="needs a signal"):
+            cl_eeg.bench(*data, asked, out=tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+    plan = make_plan(compose(data))
+    assert set(plan.settings.strategies) - {cell.spec.name for cell in plan.cells} == {"siamese"}
+    assert len(plan.notes) == 1

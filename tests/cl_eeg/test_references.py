@@ -1,9 +1,13 @@
 """``reference=joint``: one reference for all strategies, computed once."""
 
+import json
+
 import pytest
 
+import cl_eeg
+from cl_eeg.cli import main
 from cl_eeg.worker import references
-from tests.support import TINY, run_records
+from tests.support import TINY, records, run_records
 
 RUN = (*TINY, "subjects=[1]", "dataset.n_classes=4", "scenario=one_by_one", "reference=joint")
 
@@ -43,3 +47,23 @@ def test_a_later_run_reuses_it_unless_it_is_damaged_or_its_settings_differ(tmp_p
     assert fits[3:] == [16]
     run_records(tmp_path, *RUN, "strategies=[riemann]", "budget.lr=0.1")
     assert len(fits) == 7
+
+
+def test_a_protocol_lends_its_reference_and_audit_to_the_same_data(tmp_path, fits, monkeypatch):
+    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_, **__: None)
+    board, first, second = (tmp_path / name for name in ("board", "first", "second"))
+    cl_eeg.bench(*RUN, "strategies=[riemann]", out=first)
+    for step in ("define", "add"):
+        assert main(["leaderboard", step, f"out={first}", f"path={board}", "protocol=p"]) == 0
+    fits.clear()
+    monkeypatch.setattr("cl_eeg.planning.selection.audit_subjects", None)
+    asked = ("protocol=p", f"board={board}", "strategies=[riemann]", "strategy.riemann.window=0.5")
+    table = cl_eeg.bench(*asked, out=second)
+    assert not fits
+    (computed,), (borrowed,) = records(first).values(), records(second).values()
+    assert borrowed["reference_accuracy"] == computed["reference_accuracy"]
+    assert borrowed["reference_settings"] == computed["reference_settings"]
+    audits = [json.loads((out / "audit.json").read_text()) for out in (first, second)]
+    assert audits[0]["fingerprints"] == audits[1]["fingerprints"]
+    assert set(table.verdict) == {audits[0]["verdict"]}
+    assert main(["leaderboard", "add", f"out={second}", f"path={board}", "protocol=p"]) == 0

@@ -31,7 +31,7 @@ def no_limits(monkeypatch, tmp_path):
 
 def workers(*overrides):
     plan = make_plan(compose(["jobs=auto", *overrides]))
-    return schedule.count_workers(plan.units, plan.settings)
+    return schedule.count_workers(plan.units, plan.settings.jobs)
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,6 @@ def workers(*overrides):
         ({}, LARGE, 8),
         ({}, (*LARGE, "threads=4"), 2),
         ({}, (*LARGE, "jobs=20"), 20),
-        ({}, (*LARGE, "executor=slurm"), 1),
         ({}, (*LARGE, "subjects=[1]", "strategies=[naive]"), 1),
         ({}, (*TINY, FOUR), 1),
         ({"SLURM_CPUS_PER_TASK": "3", "SLURM_CPUS_ON_NODE": "6"}, LARGE, 3),
