@@ -15,12 +15,13 @@ from cl_eeg.scenarios.trials import TrialIndex, Trials
 
 def require_alike(one: Prepared, other: Prepared, scenario: str) -> None:
     """One network can serve two subjects only if their trials have one layout."""
+    advice = "set dataset.windows" if one.precomputed else "see the preprocess settings"
     for what in ("ch_names", "shape", "sfreq"):
         if getattr(one, what) != getattr(other, what):
             raise DataError(
                 f"subjects {one.index.subject} and {other.index.subject} differ in {what} "
                 f"({getattr(one, what)} and {getattr(other, what)}); {scenario} needs "
-                "them alike: see the preprocess settings"
+                f"them alike: {advice}"
             )
 
 
