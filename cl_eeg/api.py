@@ -57,7 +57,9 @@ def bench(
         ['riemann']
     """
     from cl_eeg.executors.pipeline import CellsFailed, run_plans
+    from cl_eeg.leaderboard.board.tidy import result_tables
     from cl_eeg.leaderboard.report.summary import summarise
+    from cl_eeg.leaderboard.report.sweeps import swept_values
     from cl_eeg.planning.sweep import combinations, plan_sweep, split_sweep
 
     given = read_arguments(overrides)
@@ -75,6 +77,8 @@ def bench(
     print(f"Ran {run.ran} cell(s) and reused {len(run.cells) - run.ran}.")
     if run.results is None or run.failures:
         raise CellsFailed("\n".join(run.failure_lines()))
+    if len(planned.points) > 1:
+        return result_tables(run.results, swept_values(run.out)).summary
     return summarise(run.results)
 
 

@@ -77,14 +77,12 @@ def _overview() -> str:
 def _help(command: str, overrides: list[str]) -> str:
     """A command's settings. Overrides such as ``dataset=files`` choose whose are listed."""
     from cl_eeg.settings.compose import parse
-    from cl_eeg.settings.config_files import CONFIGS, options
+    from cl_eeg.settings.config_files import options
     from cl_eeg.settings.describe import as_columns, class_rows, run_rows
     from cl_eeg.settings.schema import Reach
 
     lines = [f"usage: python -m cl_eeg {command} [key=value ...]", "", COMMANDS[command], ""]
     lines += ["Settings and their defaults:", ""]
-    if (config := CONFIGS / f"{command}.yaml").exists() and command != "bench":
-        return "\n".join([*lines, config.read_text(encoding="utf-8")])
     if (user := Reach.__members__.get(command.upper())) is None:
         module = import_module(f"cl_eeg.commands.{command}")
         return "\n".join([*lines, as_columns(class_rows(module.SETTINGS))])

@@ -72,6 +72,12 @@ class Setting:
         return None
 
     @property
+    def entry(self) -> Setting:
+        """If it takes a dictionary, the same for one of its values."""
+        kinds = [get_args(kind)[1] for kind in self.kinds if _base(kind) is dict and get_args(kind)]
+        return Setting(kinds[0] if kinds else Any)
+
+    @property
     def names(self) -> list[Any]:
         """The choices, where they are fixed."""
         literals = (get_args(kind) for kind in self.kinds if _base(kind) is Literal)
@@ -173,7 +179,7 @@ def checked(key: str, value: Any, kind: Any, **limits: Any) -> Any:
 
 
 @cache
-def settings_of(options: type[Options]) -> dict[str, Setting]:
+def settings_of(options: type[Any]) -> dict[str, Setting]:
     """The settings of a class by name, in the order of its fields."""
     kinds = get_type_hints(options)
     return {
@@ -224,47 +230,3 @@ class Options:
     def _need(self, key: str, holds: bool, what: str) -> None:
         if not holds:
             raise SettingError(f"{self._key(key)} must be {what}, not {getattr(self, key)!r}")
-
-    def _number(self, key: str, low: float, high: float = math.inf, *, whole: bool = False) -> None:
-        value = getattr(self, key)
-        holds = (
-            isinstance(value, int | float)
-            and not isinstance(value, bool)
-            and math.isfinite(value)
-            and low <= value <= high
-            and (isinstance(value, int) or not whole)
-        )
-        span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
-        self._need(key, holds, f"a {'whole ' * whole}number {span}")
-
-    def _optional_positive(self, *keys: str) -> None:
-        for key in keys:
-            value = getattr(self, key)
-            self._need(
-                key,
-                value is None
-                or (
-                    isinstance(value, int | float)
-                    and not isinstance(value, bool)
-                    and math.isfinite(value)
-                    and value > 0
-                ),
-                "above 0, or null",
-            )
-
-    def _flags(self, *keys: str) -> None:
-        for key in keys:
-            self._need(key, isinstance(getattr(self, key), bool), "true or false")
-
-    def _choice(self, key: str, choices: Collection[Any]) -> None:
-        self._need(key, getattr(self, key) in list(choices), f"one of {listed(choices)}")
-
-    def _some_of(self, key: str, choices: Collection[str]) -> None:
-        value = getattr(self, key)
-        holds = isinstance(value, list | tuple) and value and all(v in list(choices) for v in value)
-        self._need(key, bool(holds), f"a list drawn from {listed(choices)}")
-
-    def _optional_list(self, key: str) -> None:
-        value = getattr(self, key)
-        holds = value is None or (isinstance(value, list | tuple) and len(value) > 0)
-        self._need(key, holds, "a list such as [a,b], or null")

@@ -11,27 +11,23 @@ from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.datasets import dataset_class
 from cl_eeg.scenarios.experiences.definitions import scenario_class
 from cl_eeg.scenarios.options import Options, Setting, settings_of
-from cl_eeg.settings.bridge import legacy
-from cl_eeg.settings.config_files import CONFIGS, config_file, group_files, options
+from cl_eeg.settings.config_files import config_file, group_files, options
 from cl_eeg.settings.hints import (
     not_an_override,
     strategy_is_a_section,
     unknown_group,
     unknown_setting,
 )
-from cl_eeg.settings.schema import Overrides, Reach, RunSettings, leaves_of, section_class
+from cl_eeg.settings.schema import Overrides, RunSettings, leaves_of, section_class
 from cl_eeg.settings.typed_text import Unread, by_hydra, plain_numbers, read_text
 from cl_eeg.settings.validation import check_run
-
-__all__ = ["CONFIGS", "config_file", "options"]
 
 #: Sections that are chosen by name, as in ``scenario=groups``.
 GROUPS = ("dataset", "scenario", "budget")
 Section = TypeVar("Section", bound=Options)
-Settings = Any
 
 
-def compose(overrides: Sequence[str], config: str | None = None) -> Any:
+def compose(overrides: Sequence[str]) -> RunSettings:
     """The settings of a run with these command-line overrides.
 
     Examples:
@@ -39,16 +35,11 @@ def compose(overrides: Sequence[str], config: str | None = None) -> Any:
         >>> settings.seeds, settings.backbone, settings.budget.epochs
         ([0, 1], 'small', 15)
     """
-    if config not in (None, "bench"):
-        return read_settings(overrides, legacy(str(config))).as_json()
     return compose_values(parse(overrides))
 
 
-def compose_values(values: Mapping[str, Any], config: str | None = None) -> Any:
+def compose_values(values: Mapping[str, Any]) -> RunSettings:
     """As :func:`compose`, for values by dotted key or in nested dictionaries."""
-    if config not in (None, "bench"):
-        kind = legacy(str(config))
-        return _build(kind, _known(values, leaves_of(kind))).as_json()
     values = _with_names(values)
     names = _chosen(values)
     given = _known({k: v for k, v in values.items() if k not in GROUPS}, declared_for(values))
@@ -109,12 +100,6 @@ def default_values(values: Mapping[str, Any]) -> Overrides:
         if one.default is not MISSING
     }
     return {f"{group}.name": names[group] for group in GROUPS} | fields | _from_files(names)
-
-
-def refuse_unused(values: Mapping[str, Any], user: Reach) -> None:
-    from cl_eeg.settings import reach
-
-    reach.refuse_unused(values, user)
 
 
 def _split(overrides: Sequence[str]) -> Overrides:
@@ -186,7 +171,8 @@ def _known(values: Mapping[str, Any], declared: Mapping[str, Setting]) -> Overri
             known |= _known(flatten(nested, f"{key}.", empty=True), declared)
         elif holder and _is_open(declared[holder]):
             # A strategy's own class says how its text is read, once it is loaded.
-            read = by_hydra(value) if isinstance(value, Unread) and holder != "strategy" else value
+            is_due = isinstance(value, Unread) and holder != "strategy"
+            read = read_text(key, value, declared[holder].entry) if is_due else value
             if not isinstance(held := known.get(holder) or {}, Mapping):
                 raise SettingError(f"give either {holder} or {key}")
             known[holder] = {**held, key.removeprefix(f"{holder}."): read}

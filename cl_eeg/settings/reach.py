@@ -29,8 +29,9 @@ def refuse_unused(keys: Iterable[str], command: Reach) -> None:
     """
     name = str(command.name).lower()
     unused = [key for key in keys if reach_of(key) and command not in reach_of(key)]
+    tolerated = ("budget",) if command is Reach.DECODER else _TOLERATED
     for key in unused:
-        if command is Reach.DECODER or key.partition(".")[0] not in _TOLERATED:
+        if key.partition(".")[0] not in tolerated:
             raise SettingError(f"{name} has no use for {key}; leave it out")
     if unused:
         print(f"warning: {name} has no use for {', '.join(unused)}", file=sys.stderr)
@@ -42,7 +43,8 @@ def unreached(run: RunSettings, specs: Sequence[Spec]) -> Iterator[str]:
     # What a strategy has no use for on a stream, it still uses to pretrain.
     ignored = {spec.name: () if run.scenario.uses_sources else spec.ignores for spec in specs}
     for key, value in run.values().items():
-        if key in run.given and value and _is_for_strategies(key):
+        for_strategies = key == "pretrained" or reach_of(key) & (Reach.STRATEGY_FILES | Reach.FITS)
+        if key in run.given and value and for_strategies:
             reasons = {s.name: _why_missed(key, s, ignored[s.name], tuned) for s in specs}
             if parts := [
                 f"{', '.join(name for name in reasons if reasons[name] == why)} ({why})"
@@ -58,12 +60,6 @@ def unreached(run: RunSettings, specs: Sequence[Spec]) -> Iterator[str]:
     for key in sorted(run.given):
         if cause := _why_idle(key, run):
             yield f"{key} has no effect with {cause}."
-
-
-def _is_for_strategies(key: str) -> bool:
-    reach = reach_of(key)
-    is_taken = key == "pretrained" or bool(reach & (Reach.STRATEGY_FILES | Reach.FITS))
-    return is_taken and Reach.PROTOCOL not in reach
 
 
 def _why_missed(key: str, spec: Spec, ignored: Sequence[str], tuned: bool) -> str:

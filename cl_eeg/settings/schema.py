@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import MISSING, dataclass, field, replace
+from dataclasses import MISSING, dataclass, field
 from enum import Flag, auto
 from functools import cache
 from pathlib import Path
@@ -56,7 +56,7 @@ _SHARED = _BUILDS | Reach.STRATEGY_FILES
 #: All commands and functions.
 COMMAND_REACHES = _READS | _BUILDS
 _HOW = Reach.BENCH | Reach.WHOLE_RUN
-_ONE_PASS = Reach.AVALANCHE_BENCHMARKS | Reach.PROTOCOL
+_ONE_PASS = _SPLITS | Reach.PROTOCOL
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +65,7 @@ class Budget(Options):
 
     section = "budget"
 
-    name: str = setting(MISSING, "", reach=_ONE_PASS)
+    name: str = setting(MISSING, "", reach=_SHARED | _ONE_PASS)
     epochs: int = setting(MISSING, "passes over each experience", least=1)
     batch_size: int = setting(MISSING, "examples in a batch", least=1)
     lr: float = setting(0.001, "the learning rate", above=0)
@@ -315,25 +315,6 @@ class RunSettings(Options):
         """
         return self.changed(Reach.RECORD)
 
-    def get(self, key: str, default: Any = None) -> Any:
-        return self[key] if hasattr(self, key) else default
-
-    def update(self, **values: Any) -> None:
-        vars(self).update(values)
-
-    def __or__(self, values: Any) -> Self:
-        return replace(self, **values)
-
-    def items(self) -> Any:
-        return [(key, self[key]) for key in settings_of(RunSettings)]
-
-    def __getitem__(self, key: str) -> Any:
-        value = getattr(self, key)
-        if isinstance(value, Options):
-            named = {"name": value.name} if hasattr(value, "name") else {}
-            return named | {name: getattr(value, name) for name in settings_of(type(value))}
-        return str(value) if isinstance(value, Path) else value
-
 
 def _leaves(options: Options, prefix: str = "") -> Iterator[tuple[str, Any]]:
     if prefix and "name" not in settings_of(type(options)) and hasattr(options, "name"):
@@ -353,7 +334,7 @@ def section_class(declared: Setting) -> type[Options] | None:
 
 
 @cache
-def leaves_of(options: type[Options], prefix: str = "") -> dict[str, Setting]:
+def leaves_of(options: type[Any], prefix: str = "") -> dict[str, Setting]:
     """The settings of a class and of its sections, by dotted key."""
     leaves = {}
     for name, declared in settings_of(options).items():
@@ -364,11 +345,10 @@ def leaves_of(options: type[Options], prefix: str = "") -> dict[str, Setting]:
 
 @cache
 def reach_of(key: str) -> Reach:
-    """Whom a dotted key of a run reaches: those that it and its section declare."""
-    head = key.partition(".")[0]
-    leaf = leaves_of(RunSettings).get(f"{key}.name" if key == head == "budget" else key)
-    reach = Reach(0)
-    for declared in (settings_of(RunSettings).get(head), leaf):
+    """Whom a dotted key of a run reaches: as it declares, or else as its section does."""
+    leaves = leaves_of(RunSettings)
+    section = settings_of(RunSettings).get(key.partition(".")[0])
+    for declared in (leaves.get(key), leaves.get(f"{key}.name"), section):
         if declared and isinstance(declared.reach, Reach):
-            reach |= declared.reach
-    return reach
+            return declared.reach
+    return Reach(0)

@@ -19,10 +19,6 @@ def check_run(settings: RunSettings) -> None:
     _backbone("backbone", settings.backbone)
 
 
-def check_bench(settings: RunSettings) -> None:
-    """Nothing: composing has checked the settings."""
-
-
 def check_range(key: str, value: Any, default: Any) -> None:
     """Refuse a value that a built-in strategy's setting cannot take."""
     name = key.rpartition(".")[2]

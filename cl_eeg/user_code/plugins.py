@@ -92,9 +92,6 @@ def users_classes(cls: type) -> list[type]:
     ]
 
 
-own_classes = users_classes
-
-
 def _trace(found: Any, target: Any, folder: Path) -> tracing.UserCode:
     parts: list[Any] = users_classes(found) if isinstance(found, type) else [found]
     names = [str(getattr(part, "__module__", None)) for part in parts]

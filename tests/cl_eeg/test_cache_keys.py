@@ -47,7 +47,7 @@ def keys():
         ("leaderboard/stats/row.py", "report"),
         ("leaderboard/report/plots/scores.py", "report"),
         ("leaderboard/report/templates/page.css", "report"),
-        ("leaderboard/board/pages.py", ""),
+        ("leaderboard/pages/board.py", ""),
         ("console/progress.py", ""),
     ],
 )

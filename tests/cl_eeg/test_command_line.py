@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import yaml
 
+import cl_eeg
 from cl_eeg.cli import main
 from cl_eeg.common import PACKAGE
 from cl_eeg.leaderboard.board.paths import protocol_names
@@ -85,7 +86,7 @@ def test_other_data_is_refused_before_training(capsys, tmp_path):
 @pytest.mark.parametrize("name", protocol_names(PACKAGE / "leaderboard"))
 def test_each_published_protocol_gives_exactly_its_cells(name, real_data):
     values = {"protocol": name, "strategies": ["riemann"]}
-    path = real_data / settings_for(values)["dataset"]["name"]
+    path = real_data / settings_for(values).dataset.name
     stored = json.loads((ROOT / "leaderboard/results" / name / "protocol.json").read_bytes())
     assert len(plan_for(values | {"dataset.path": path}).cells) == len(stored["cells"])
 
@@ -99,6 +100,18 @@ def test_a_sweep_runs_each_cell_once_and_is_plotted(capsys, tmp_path):
     assert sorted(kept, key=str) == [3, 9, None]
     assert ">memory<" in (tmp_path / "results/figures/sweep-memory.svg").read_text()
     assert "Accuracy at each value of memory" in (tmp_path / "results/report.html").read_text()
+
+
+def test_python_sweeps_the_same_cells_and_names_the_value_of_each_row(capsys):
+    given = (*TINY, "subjects=[1]", "strategies=bof")
+    table = cl_eeg.bench(*given, sweep={"strategy.bof.codewords": (3, 9)})
+    assert sorted(table["strategy.bof.codewords"]) == [3, 9]
+    assert "use track=encoded-v2" in capsys.readouterr().out
+    pd.testing.assert_frame_equal(cl_eeg.bench("-m", *given, "strategy.bof.codewords=3,9"), table)
+    assert "Ran 0 cell(s) and reused 2" in capsys.readouterr().out
+    for bad in ({"jobs": [1, 2]}, {"memory": 3}, {"memory": []}):
+        with pytest.raises(ValueError, match=next(iter(bad))):
+            cl_eeg.bench(sweep=bad)
 
 
 def test_what_a_comma_sweeps():

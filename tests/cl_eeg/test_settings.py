@@ -137,9 +137,9 @@ def test_paths_and_class_names_stay_as_typed(text):
 
 def test_lists_as_people_type_them():
     settings = compose(["seeds=range(3)", "strategies=twin", "dataset.classes=[no, 01,'a,b',لا]"])
-    assert (settings["seeds"], settings["strategies"]) == ([0, 1, 2], ["twin"])
-    assert settings["dataset"]["classes"] == ["no", "01", "a,b", "لا"]
-    assert compose(["seeds=3,4"])["seeds"] == [3, 4]
+    assert (settings.seeds, settings.strategies) == ([0, 1, 2], ["twin"])
+    assert settings.dataset.classes == ["no", "01", "a,b", "لا"]
+    assert compose(["seeds=3,4"]).seeds == [3, 4]
 
 
 def test_shared_settings_reach_the_strategies_that_share_a_network_and_no_others():
@@ -159,7 +159,7 @@ def test_it_works_inside_a_hydra_application():
 
     with hydra.initialize(version_base=None):
         theirs = GlobalHydra.instance().hydra
-        assert compose([])["dataset"]["name"] == "simulated"
+        assert compose(["budget=paper", "track=raw"]).budget.name == "paper"
         assert GlobalHydra.instance().hydra is theirs
 
 
