@@ -15,6 +15,7 @@ from cl_eeg.strategies.training.gradient import GradientStrategy
 from cl_eeg.worker.learner import Learner
 
 KEPT = 40  # held-out results of each class; the latest stay
+HALVING = 30  # so many trials of new classes halve the weight of all earlier results
 
 
 def example_scores(strategy: Any, x: Floats) -> Floats:
@@ -68,17 +69,24 @@ class Calibration:
     Attributes:
         scores: (trials, n_classes), with minus infinity for a class that was not known then.
         labels: (trials,) their true classes.
+        weights: (trials,) less for those that an earlier state of the strategy scored.
         sharpness: the inverse temperature.
     """
 
     scores: Floats
     labels: Labels = field(default_factory=lambda: np.zeros(0, np.int64))
+    weights: Floats = field(default_factory=lambda: np.zeros(0))
     sharpness: float = 0.0
 
     def add(self, scores: Floats, labels: Labels) -> None:
         """Take in further held-out trials, and fit again."""
         self.scores, self.labels = np.vstack([self.scores, scores]), np.r_[self.labels, labels]
+        self.weights = np.r_[self.weights, np.ones(len(labels))]
         self._keep(latest_of_each(self.labels, KEPT))
+
+    def discount(self, trials: int) -> None:
+        """So many trials of new classes are about to change the scale of the strategy's scores."""
+        self.weights = self.weights * HALVING / (HALVING + trials)
 
     def forget(self, label: int) -> None:
         """Drop one class's trials, and its scores in the others."""
@@ -97,14 +105,16 @@ class Calibration:
         The usual fit, by likelihood, lets one artefact's wild scores flatten all probabilities.
         """
         self.scores, self.labels = self.scores[rows], self.labels[rows]
+        self.weights = weights = self.weights[rows]
         gaps = self.scores - self.scores.max(axis=1, keepdims=True, initial=-np.inf)
         if not (typical := -gaps[np.isfinite(gaps)].sum() / max(1, len(gaps))):
             self.sharpness = 0.0
             return
-        accuracy = ((gaps.argmax(axis=1) == self.labels).sum() + 0.5) / (len(gaps) + 1)
+        accuracy = (weights @ (gaps.argmax(axis=1) == self.labels) + 0.5) / (weights.sum() + 1)
 
         def excess(power: float) -> float:
-            return float(softmax(10**power / typical * gaps, axis=1).max(axis=1).mean() - accuracy)
+            confidence = softmax(10**power / typical * gaps, axis=1).max(axis=1)
+            return float(np.average(confidence, weights=weights) - accuracy)
 
         low, high = -3.0, 4.0
         power = (

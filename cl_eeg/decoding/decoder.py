@@ -54,7 +54,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
 
     Args:
         strategy: a name, ``FILE.py:Class`` or a class, as in ``bench``.
-        sfreq: the trials' sampling rate in Hz.
+        sfreq: the trials' sampling rate in Hz. None with the setting ``dataset.precomputed``,
+            where ``X`` is (trials, features) or (trials, features, windows).
         track: gives the features, the network and the strategy's defaults.
         n_classes: the most classes that it will know at once. It sizes the network's output and
             the memory. None leaves room for 16 beyond those of ``fit``.
@@ -84,7 +85,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
     def __init__(
         self,
         strategy: str | type,
-        sfreq: float,
+        sfreq: float | None,
         *,
         track: str = "encoded",
         n_classes: int | None = None,
@@ -118,8 +119,9 @@ class Decoder(ClassifierMixin, BaseEstimator):
         if known := self._labels.tolist() if hasattr(self, "_labels") else []:
             montage, trials = self._montage, self._montage.read(X)
         else:
-            sfreq = checked("sfreq", np.asarray(self.sfreq).item(), float, above=0)
-            montage, trials = Montage.of(X, sfreq)
+            precomputed = dotted(self.settings or {}).get("dataset.precomputed") is True
+            sfreq = 1.0 if precomputed else np.asarray(self.sfreq).item()
+            montage, trials = Montage.of(X, checked("sfreq", sfreq, float, above=0), precomputed)
         labels = _checked_labels(y, len(trials), known)
         present = np.unique(labels).tolist()
         order = dict.fromkeys(
@@ -234,7 +236,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         class means on the encoder. A flat trial gets the lowest number of single precision.
         """
         trials, fitted = self._read(X), self._fitted
-        if fitted.vocabulary is None or set(fitted.numbers) - set(fitted.vocabulary.means):
+        if fitted.vocabulary is None or not fitted.has_vocabulary:
             raise StrategyError(
                 "this decoder lacks its classes' mean codes: it was saved by cl_eeg 0.1, or its "
                 "trials are too short for the encoder. Fit it again"
@@ -249,7 +251,7 @@ class Decoder(ClassifierMixin, BaseEstimator):
         Args:
             X: the trials.
             false_alarms: the share of known classes' trials that may be rejected. It holds for
-                trials like the training trials; drift raises it.
+                trials like those of the latest ``partial_fit`` or ``adapt``; drift raises it.
         """
         if not (isinstance(false_alarms, int | float | np.floating) and 0 < false_alarms < 1):
             raise SettingError(f"false_alarms must be between 0 and 1, not {false_alarms!r}")

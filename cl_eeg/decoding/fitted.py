@@ -67,6 +67,11 @@ class Fitted:
         return [number for number in range(seen) if number not in self.forgotten]
 
     @property
+    def has_vocabulary(self) -> bool:
+        """False for a file of version 1, until all its classes have brought further trials."""
+        return self.vocabulary is not None and set(self.numbers) <= set(self.vocabulary.means)
+
+    @property
     def free_numbers(self) -> list[int]:
         """Those that new classes get. A forgotten class's comes last, as weights still know it."""
         if not self.trials_met:
@@ -82,6 +87,8 @@ class Fitted:
         if batch and set(y.tolist()) <= set(self.numbers):
             self._hold_out(self, batch, rows)
         else:
+            if self.calibration:
+                self.calibration.discount(len(y))
             for held in _folds(y, trials.group, self.recipe.folds):
                 with suppress(ValueError, TypeError, RuntimeError):  # too few trials, or no copy
                     fold = self._copy_for_a_fold()
@@ -94,7 +101,7 @@ class Fitted:
         """One session's trials without labels."""
         batch = self._batch(self._preprocessed(trials))
         self.learner.adapt(batch.inputs.examples(np.arange(len(trials))))
-        if self.vocabulary and self.vocabulary.means and batch.codes is not None:
+        if self.has_vocabulary and self.vocabulary and batch.codes is not None:
             answers = np.array(self.numbers)[self._answers(batch.inputs.x)]
             self.vocabulary.adapt(batch.codes, answers)
 
@@ -161,6 +168,7 @@ class Fitted:
             n_examples=len(training) * inputs.windows * recipe.n_classes // len(np.unique(y)),
             class_names=tuple(names),
             ch_names=trials.ch_names,
+            precomputed=trials.precomputed,
         )
         self.learner = Learner(recipe.load(), recipe.settings, context)
         return _Batch(inputs, codes, y)
@@ -209,7 +217,7 @@ class Fitted:
             scores[:, model.numbers] = model._scores(batch.inputs.x[rows])
             self.calibration = self.calibration or Calibration(scores[:0])
             self.calibration.add(scores, y)
-        if vocabulary and batch.codes is not None and set(model.numbers) <= set(vocabulary.means):
+        if model.has_vocabulary and vocabulary and batch.codes is not None:
             self.vocabulary = self.vocabulary or Vocabulary()
             self.vocabulary.add_held_out(vocabulary.distances(batch.codes[rows]), y)
 

@@ -26,6 +26,7 @@ class Montage:
         channels: their names, if they came as MNE Epochs.
         amplitude: the 5th and 95th percentile of the trials' amplitudes, if known.
         epochs_channels, epochs_samples: all that those Epochs held, used or not.
+        precomputed: the trials are features, of shape (features, windows).
     """
 
     sfreq: float
@@ -34,13 +35,14 @@ class Montage:
     amplitude: list[float] | None = None
     epochs_channels: list[str] = field(default_factory=list)
     epochs_samples: int = 0
+    precomputed: bool = False
 
     @classmethod
-    def of(cls, X: Any, sfreq: float) -> tuple[Montage, Trials]:
+    def of(cls, X: Any, sfreq: float, precomputed: bool) -> tuple[Montage, Trials]:
         """The montage of the first trials, and those trials."""
         X = _as_one(X)
-        trials = read_batch(X, sfreq=sfreq)
-        montage = cls(sfreq, list(trials.X.shape[1:]))
+        trials = read_batch(X, sfreq=sfreq, precomputed=precomputed)
+        montage = cls(sfreq, list(trials.X.shape[1:]), precomputed=precomputed)
         if is_epochs(X):
             montage.channels = list(trials.ch_names)
             montage.epochs_channels, montage.epochs_samples = list(X.ch_names), len(X.times)
@@ -57,7 +59,9 @@ class Montage:
             if not np.isclose(X.info["sfreq"], self.sfreq):
                 raise DataError(f"the Epochs have {X.info['sfreq']:g} Hz, not {self.sfreq:g} Hz")
             X = X.get_data()  # as the array in `fit` was, with any baseline
-        trials = read_batch(X, sfreq=self.sfreq, channels=self.channels)
+        trials = read_batch(
+            X, sfreq=self.sfreq, channels=self.channels, precomputed=self.precomputed
+        )
         whole = len(self.epochs_channels), self.epochs_samples
         if self.channels and not is_epochs(X) and trials.X.shape[1:] == whole:  # their get_data()
             rows = [self.epochs_channels.index(name) for name in self.channels]
@@ -91,7 +95,12 @@ class Montage:
 
 
 def amplitudes(trials: Trials) -> NDArray[np.float64]:
-    """(trials,) the mean over channels of the standard deviation. It is 0 for a flat trial."""
+    """(trials,) the mean over channels of the standard deviation. It is 0 for a flat trial.
+
+    For precomputed features it is their mean magnitude.
+    """
+    if trials.precomputed:
+        return np.asarray(np.abs(trials.X).mean(axis=(1, 2), dtype=np.float64))
     varies = np.ptp(trials.X, axis=2) > 0
     return np.asarray((trials.X.std(axis=2, dtype=np.float64) * varies).mean(axis=1))
 
@@ -107,6 +116,8 @@ def _as_one(X: Any) -> Any:
 
 def _trigger_warnings(trials: Trials) -> list[str]:
     """An array does not say what its channels are, so one of steps can only be pointed out."""
+    if trials.precomputed:
+        return []
     steps = (np.diff(trials.X, axis=2) != 0).sum(axis=2).max(axis=0)
     suspects = (steps <= 4) & (np.ptp(trials.X, axis=(0, 2)) > 0) & (trials.X.shape[2] > 16)
     return [

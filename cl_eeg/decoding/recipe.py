@@ -17,6 +17,7 @@ from cl_eeg.settings.compose import compose_values, dotted
 from cl_eeg.settings.reach import refuse_unused
 from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.settings.schema import Overrides, Reach, StrategySettings, reach_of
+from cl_eeg.settings.signal_needs import signal_needed
 from cl_eeg.strategies.core.contract import Strategy
 from cl_eeg.user_code import plugins
 from cl_eeg.user_code.own_parts import load_parts
@@ -55,7 +56,7 @@ def make_recipe(
     first: int,
     *,
     strategy: str | type,
-    sfreq: float,
+    sfreq: float | None,
     track: str,
     n_classes: int | None,
     seed: int,
@@ -63,8 +64,10 @@ def make_recipe(
     calibration_folds: int,
 ) -> Recipe:
     """Check a ``Decoder``'s arguments, for these trials of its ``first`` classes."""
-    base = {"strategies": [strategy], "track": track, "seeds": _plain(seed)}
+    base: Overrides = {"strategies": [strategy], "track": track, "seeds": _plain(seed)}
     given = {key: _plain(value) for key, value in dotted(settings or {}).items()}
+    if given.pop("dataset.precomputed", False):
+        base |= {"dataset": "files", "dataset.path": ".", "dataset.precomputed": True}  # never read
     if bare := {key for key in given if Reach.DECODER not in reach_of(key)}:
         (spec,) = resolve_strategies(compose_values(base))
         for key in bare & set(spec.settings):
@@ -77,6 +80,8 @@ def make_recipe(
     if first < 2:
         raise DataError("fit needs trials of two classes or more")
     (spec,) = resolve_strategies(run)
+    if trials.precomputed and (reason := signal_needed(spec.settings)):
+        raise SettingError(f"{spec.name}: {reason}")
     spec.load()
     if spec.brings_parts:
         require_independence(spec.settings["features"], trials.X[:8], trials.sfreq)
@@ -87,7 +92,7 @@ def make_recipe(
         parts=spec.parts,
         weights={name: str(path) for name, path in spec.weights.items()},
         preprocess=run.preprocess.as_json(),
-        sfreq=_plain(sfreq),
+        sfreq=trials.sfreq if trials.precomputed else _plain(sfreq),
         n_classes=checked("n_classes", _plain(n_classes) or first + ROOM, int, least=2),
         seed=run.seeds[0],
         threads=run.threads,

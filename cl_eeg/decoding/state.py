@@ -75,7 +75,9 @@ class Writer:
         kind = type(item)
         if kind in (torch.Tensor, nn.Parameter) and not item.is_sparse:
             learns = item.requires_grad if kind is nn.Parameter else None
-            return ["tensor", self._array(item.detach().cpu().numpy()), learns]
+            # A convolution rounds by its weights' layout, so training would go on differently.
+            channels_last = item.ndim == 4 and item.stride(1) == 1
+            return ["tensor", self._array(item.detach().cpu().numpy()), learns, channels_last]
         if (kind is np.ndarray or isinstance(item, np.generic)) and not item.dtype.hasobject:
             return ["array" if kind is np.ndarray else "number", self._array(item)]
         if kind in (range, slice):
@@ -143,6 +145,8 @@ class Reader:
     def _make(self, number: int, kind: str, *parts: Any) -> Any:
         if kind == "tensor":
             tensor = torch.from_numpy(self._arrays[parts[0]])
+            if any(parts[2:]):
+                tensor = torch.empty_like(tensor, memory_format=torch.channels_last).copy_(tensor)
             return tensor if parts[1] is None else nn.Parameter(tensor, parts[1])
         if kind in ("array", "number"):
             return self._arrays[parts[0]] if kind == "array" else self._arrays[parts[0]][()]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from sklearn.metrics import euclidean_distances
@@ -10,6 +10,8 @@ from sklearn.metrics import euclidean_distances
 from cl_eeg.decoding.confidence import KEPT, latest_of_each
 from cl_eeg.strategies.core.contract import Floats, Labels
 from cl_eeg.strategies.methods.drift.cautious_lda import class_means
+
+ENOUGH = 20  # unlabelled trials, to set a threshold for 5% of false alarms
 
 
 @dataclass
@@ -37,11 +39,24 @@ class Vocabulary:
             self.means[label] = mean + (new - mean).sum(axis=0) / self.counts[label]
 
     def adapt(self, codes: Floats, answers: Labels) -> None:
-        """Move today's means to unlabelled codes, by the decoder's answers to them."""
+        """Move today's means to unlabelled codes, by the decoder's answers to them.
+
+        Enough of them, each held out in turn, also show how far today's trials lie from the means.
+        """
+        if len(codes) >= ENOUGH:
+            fold, distances = np.arange(len(codes)) % 5, np.zeros(len(codes))
+            for held in (fold == number for number in range(5)):
+                moved = replace(self, today=self._moved(codes[~held], answers[~held]))
+                distances[held] = moved.distances(codes[held])
+            self.held_out, self.held_out_labels = self.held_out[:0], self.held_out_labels[:0]
+            self.add_held_out(distances, answers)
+        self.today = self._moved(codes, answers)
+
+    def _moved(self, codes: Floats, answers: Labels) -> dict[int, Floats]:
         labels = list(self.means)
         before = np.array([self.today.get(label, self.means[label]) for label in labels])
         after, _ = class_means(before, codes, np.equal.outer(answers, labels).astype(float), 1.0)
-        self.today = dict(zip(labels, after.astype(np.float32), strict=True))
+        return dict(zip(labels, after.astype(np.float32), strict=True))
 
     def distances(self, codes: Floats) -> Floats:
         """(trials,) d_1 (d_1 / d_2): large for a code that is far from all means, or between two.

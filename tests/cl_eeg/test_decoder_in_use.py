@@ -172,7 +172,7 @@ def test_adapting_brings_back_a_later_day_and_all_of_it_survives_saving(tmp_path
     decoder, (X, y) = fitted("cautious_lda"), later(2)
     assert decoder.score(X, y) < 0.9 and decoder.reject(X).mean() > 0.9
     decoder.adapt(later(1)[0])
-    assert decoder.score(X, y) == 1 and decoder.reject(X).mean() < 0.2
+    assert decoder.score(X, y) == 1 and decoder.reject(X).mean() < 0.15
     decoder.partial_fit(*record(["go"])).forget("no")
     loaded = reloaded(decoder, tmp_path)
     for method in ("predict", "predict_proba", "decision_function", "score_samples", "reject"):
@@ -267,3 +267,18 @@ def test_a_released_file_gains_confidence_from_further_trials_and_can_forget(tmp
     decoder = reloaded(decoder.partial_fit(X, released.WORDS[released.WORDS != "stop"]), tmp_path)
     assert decoder.predict_proba(X).min() > 0 and np.isfinite(decoder.score_samples(X)).all()
     assert "no" not in decoder.forget("no").predict(X)
+
+
+def test_it_takes_precomputed_features_untouched(tmp_path):
+    (X, y), settings = record(), {"dataset.precomputed": True}
+    power = np.log(X.var(axis=2))
+    decoder = reloaded(Decoder("sketch_lda", None, settings=settings).fit(power, y), tmp_path)
+    assert decoder.score(power, y) == 1 and decoder.reject(power + 5).all()
+    with pytest.raises(ValueError, match="signal"):
+        Decoder("riemann", None, settings=settings).fit(power, y)
+
+
+def test_a_convolutional_network_goes_on_learning_alike_after_saving(tmp_path):
+    decoder = fitted("naive", settings=SHORT | released.NARROW, calibration_folds=0)
+    pair = [one.partial_fit(*record(["go"])) for one in (reloaded(decoder, tmp_path), decoder)]
+    assert np.array_equal(*(one.decision_function(record()[0]) for one in pair))
