@@ -103,7 +103,8 @@ def test_the_pages_code_runs_and_changes_no_file_of_a_clone(
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.*")), ids=name_of)
 def test_an_example_runs(example, run, tmp_path, request):
-    data = request.getfixturevalue("real_data") if "protocol=" in example.read_text() else None
+    is_real = "protocol=" in example.read_text() or "real recordings" in example.read_text()
+    data = request.getfixturevalue("real_data") if is_real else None
     program = "bash" if example.suffix == ".sh" else "python"
     assert "accuracy" in run(shlex.join([program, str(example)]), tmp_path, data).lower()
 
