@@ -30,6 +30,7 @@ class CellsFailed(RuntimeError):
         ...     cl_eeg.bench(*small, strategies=["riemann"], window=9)
         ... except cl_eeg.CellsFailed as error:
         ...     print(error)
+        Note: ...
         riemann failed in 1 cell(s): window=9...
     """
 

@@ -22,19 +22,18 @@ import os, signal, time
 from pathlib import Path
 from cl_eeg import GradientStrategy
 
-TRAP = Path(__file__).with_name("trap")
-
 class Trapped(GradientStrategy):
     def loss(self, x, y):
-        action = TRAP.read_text() if TRAP.exists() else None
+        trap = Path(__file__).with_name("trap")
+        action = trap.read_text() if trap.exists() else None
         if action:
             gpus = os.environ.get("CUDA_VISIBLE_DEVICES", "")
-            TRAP.with_name(f"caught-{os.getpid()}").write_text(gpus)
+            trap.with_name(f"caught-{os.getpid()}").write_text(gpus)
         if action == "die once":
-            TRAP.unlink(missing_ok=True)
+            trap.unlink(missing_ok=True)
         if action in ("die", "die once"):
             os.kill(os.getpid(), signal.SIGKILL)
-        while action == "wait" and TRAP.exists():
+        while action == "wait" and trap.exists():
             time.sleep(0.05)
         return self.cross_entropy(x, y)
 """
