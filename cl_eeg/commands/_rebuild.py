@@ -11,6 +11,7 @@ from cl_eeg.common import flatten, natural
 from cl_eeg.errors import SettingError
 from cl_eeg.leaderboard.board.protocol import shared_settings
 from cl_eeg.leaderboard.stats.ranking import Comparison
+from cl_eeg.scenarios.datasets import NAMES, dataset_class
 from cl_eeg.settings.compose import compose_values, default_values
 from cl_eeg.settings.config_files import options
 from cl_eeg.settings.schema import Overrides
@@ -58,17 +59,25 @@ def bench_command(comparison: Comparison) -> str:
     return f"python -m cl_eeg bench {_overrides(chosen)}"
 
 
+def _like(dataset: Mapping[str, Any]) -> Overrides:
+    """Data on which strategies have the same defaults: those differ on precomputed features."""
+    if dataset.get("precomputed"):
+        return {"dataset": "files", "dataset.path": ".", "dataset.precomputed": True}
+    known = dataset["name"] in NAMES and dataset_class(dataset["name"]).precomputed
+    return {"dataset": dataset["name"]} if known else {}
+
+
 def departures(strategy: str, settings: Mapping[str, Any]) -> str | None:
     """The overrides that turn a built-in strategy's defaults into these settings; else None."""
     if strategy not in options("strategy"):
         return None
     from cl_eeg.settings.registry import resolve_strategies  # only `add` needs it
 
-    run = compose_values({**_groups(settings), "strategies": [strategy]})
+    run = compose_values({**_groups(settings), **_like(settings["dataset"]), "strategies": [strategy]})
     (spec,) = resolve_strategies(run)
     defaults, used = (
-        flatten({"strategy": {strategy: own}, "tune": tune})
-        for own, tune in (
+        flatten({"strategy": {strategy: values}, "tune": tune})
+        for values, tune in (
             (spec.settings, run.tune.as_json()),
             (settings["strategy"], settings["tune"]),
         )

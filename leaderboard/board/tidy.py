@@ -27,6 +27,7 @@ Swept = dict[str, dict[str, Any]]  # by the name of a record's file, its swept v
 _OF_ROW = (
     *("dataset", "scenario", "track", "protocol", "strategy", "variant"),
     *("shots", "refresher", "skew", "yours"),
+    *("features", "backbone", "split", "budget", "reference"),
 )
 
 
@@ -125,9 +126,8 @@ def result_tables(results: Results, swept: Swept) -> ResultTables:
                 for key in sorted(keys - line.keys())
             }
             summary.append(line | settings)
-            about = {name: line[name] for name in ("features", "backbone", "split", "budget")}
             for cell in row.cells:
-                where = {name: line[name] for name in _OF_ROW} | about | settings
+                where = {name: line[name] for name in _OF_ROW} | settings
                 where |= {"subject": cell.subject, "seed": cell.seed, "fold": cell.fold}
                 cells.append(where | {name: cell.scores.get(name) for name in METRICS})
                 matrix += [

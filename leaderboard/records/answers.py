@@ -16,15 +16,16 @@ later_parts    the same                                    mean of ``matrix[j][j
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import accumulate, compress
+from itertools import accumulate, chain, compress
+from math import fsum
 from operator import eq
 from statistics import fmean
 from typing import Any
 
 Predictions = Sequence[str | None]  # a class name for each trial; None where it was not asked
-Recalls = dict[tuple[int, str], float]  # by part and class
+Hits = Mapping[tuple[int, str], int]  # the right answers, by part and class
 
 
 def class_recall(y_true: Sequence[str], y_pred: Predictions) -> dict[str, float]:
@@ -92,13 +93,18 @@ class Answers:
         )
         self._kinds = list(zip(self.parts, y_true, strict=True))
         self._counts = Counter(self._kinds)
-        self._recalls = [self._recall(said) for said in y_pred]
+        self._hits = [self._count_hits(said) for said in y_pred]
 
-    def _recall(self, said: Predictions) -> Recalls:
+    def _count_hits(self, said: Predictions) -> Hits:
         if len(said) != len(self._kinds):
             raise ValueError("it needs one prediction for each test trial")
-        hits = Counter(compress(self._kinds, map(eq, self.cell["y_true"], said)))
-        return {kind: hits[kind] / count for kind, count in self._counts.items()}
+        return Counter(compress(self._kinds, map(eq, self.cell["y_true"], said)))
+
+    def _mean_recall(self, hits: Hits, part: int, classes: Iterable[str]) -> float:
+        """Over those of the classes that have a trial in the part; 0 if none has."""
+        kinds = (kind for name in classes if (kind := (part, name)) in self._counts)
+        recalls = [hits.get(kind, 0) / self._counts[kind] for kind in kinds]
+        return fsum(recalls) / (len(recalls) or 1)
 
     @cached_property
     def ranked_parts(self) -> range:
@@ -114,34 +120,29 @@ class Answers:
         part = self.ranked_parts[-1]
         return [[name for name in new if (part, name) in self._counts] for new in self.new_classes]
 
-    def _on_part(self, recalls: Recalls, step: int, part: int) -> float:
-        known = [name for new in self.new_classes[: step + 1] for name in new]
-        values = [recalls[part, name] for name in known if (part, name) in recalls]
-        return fmean(values) if values else 0.0
-
     def on_part(self, step: int, part: int) -> float:
-        """The mean recall after a step, over a part's classes seen by then; 0 if there is none."""
-        return self._on_part(self._recalls[step], step, part)
+        """The mean recall after a step, over a part's classes seen by then."""
+        return self._mean_recall(self._hits[step], part, chain(*self.new_classes[: step + 1]))
 
-    def _entry(self, recalls: Recalls, step: int, column: int) -> float:
+    def _entry(self, hits: Hits, step: int, column: int) -> float:
         if self.by_part:
-            return self._on_part(recalls, step, column)
-        return fmean([recalls[self.ranked_parts[-1], name] for name in self.tested_classes[column]])
+            return self._mean_recall(hits, column, chain(*self.new_classes[: step + 1]))
+        return self._mean_recall(hits, self.ranked_parts[-1], self.new_classes[column])
 
     @cached_property
     def matrix(self) -> list[list[float]]:
         """The accuracy matrix, with a row for each step so far."""
         every = len(self.new_classes)
         return [
-            [self._entry(recalls, k, j) for j in range(every if self.by_part else k + 1)]
-            for k, recalls in enumerate(self._recalls)
+            [self._entry(hits, k, j) for j in range(every if self.by_part else k + 1)]
+            for k, hits in enumerate(self._hits)
         ]
 
     @cached_property
     def reference(self) -> list[float]:
         """For each step k, what the reference scores in place of ``matrix[k][k]``."""
         return [
-            self._entry(self._recall(said), k, k) for k, said in enumerate(self._reference_pred)
+            self._entry(self._count_hits(said), k, k) for k, said in enumerate(self._reference_pred)
         ]
 
     @cached_property

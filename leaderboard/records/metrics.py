@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import fmean, harmonic_mean
+from statistics import fmean
 from typing import Any, Literal, TypedDict
 
 from cl_eeg.leaderboard.records.answers import Answers, Predictions, balanced_accuracy
@@ -82,8 +82,8 @@ def _later_accuracy(answers: Answers) -> float | None:
 
 
 def _harmonic_accuracy(answers: Answers) -> float | None:
-    later = _later_accuracy(answers)
-    return None if later is None else float(harmonic_mean([answers.matrix[-1][0], later]))
+    old, later = answers.matrix[-1][0], _later_accuracy(answers)
+    return later and 2 * old * later / (old + later)
 
 
 def _forward_transfer(answers: Answers) -> float | None:

@@ -131,7 +131,7 @@ class Record(Planned, Scores):
 
 def complete_record(fields: Mapping[str, Any]) -> Record:
     """A record, from all its fields but the version, the ``Scores`` and ``flag_kinds``."""
-    record = upgraded({**fields, "format_version": FORMAT_VERSION if "design" in fields else 2})
+    record = {**fields, "format_version": FORMAT_VERSION}
     flags = [flag for flag in record.get("flags", ()) if isinstance(flag, Flag)]
     if flags:
         record["flag_kinds"] = {str(flag): [flag.kind, flag.amount] for flag in flags}

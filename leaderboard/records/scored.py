@@ -19,7 +19,6 @@ from cl_eeg.leaderboard.records.record import DEFAULT_TRACK, Design, Record
 from cl_eeg.notes import Flag, Modality
 
 COMPARISON_SETTINGS = ("dataset", "preprocess", "scenario", "split", "budget")
-BENCHMARK_SETTINGS = COMPARISON_SETTINGS  # to be deleted
 _UNSAID = {"track": DEFAULT_TRACK, "reference": "own", "online": None}
 
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import base64
+import gc
 import json
 import logging
 import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -124,6 +126,18 @@ def _section(comparison: Comparison, name: str, view: View, outputs: Outputs) ->
     }
 
 
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    """Drawing makes many objects, and searching them for garbage at Python's rate costs a tenth."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+@_fewer_collections()
 def _write(out: Path, results: Results, view: View, outputs: Outputs) -> None:
     shown = view.apply(results.comparisons)
     with _drawing(named := _named(shown), view, outputs) as finish_drawing:
@@ -135,16 +149,16 @@ def _write(out: Path, results: Results, view: View, outputs: Outputs) -> None:
             title, text = summary.table.title, documents.markdown_summary(summary.table)
             outputs.write(f"tables/{summary.name}.md", f"**{escape.markdown(title)}.** {text}")
         swept = [outputs.write_figure(*figure) for figure in sweeps.sweep_figures(out, results)]
-        figures = finish_drawing()
-    page = documents.html_page(
-        "report.html",
-        sections=sections,
-        figures={name: [_embedded(one, out) for one in figures[name]] for name in named},
-        across=across,
-        skewed=even_and_skewed(shown),
-        swept=[_embedded(figure, out) for figure in swept],
-        records=len(results.cells),
-    )
+        figures = cache(finish_drawing)  # the page's first tables are filled in before it is called
+        page = documents.html_page(
+            "report.html",
+            sections=sections,
+            figures=lambda name: [_embedded(figure, out) for figure in figures()[name]],
+            across=across,
+            skewed=even_and_skewed(shown),
+            swept=[_embedded(figure, out) for figure in swept],
+            records=len(results.cells),
+        )
     outputs.write("report.html", page)
     outputs.finish()
 

@@ -50,7 +50,8 @@ def _heading(comparison: Comparison, others: Sequence[Comparison], view: View) -
             namesakes = [other for other in namesakes if aspect(other) == aspect(comparison)]
     if namesakes[1:]:
         parts.append(comparison.variant or comparison.protocol)
-    return ", ".join(filter(None, parts))
+    one_dataset = all(other.cells[0].dataset == dataset for other in others)
+    return ", ".join(filter(None, parts[1:] if one_dataset and parts[1:] else parts))
 
 
 def _interval(row: Row, metric: str) -> tuple[float, float] | None:

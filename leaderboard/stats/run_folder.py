@@ -36,10 +36,6 @@ class Results:
     def comparisons(self) -> list[Comparison]:
         return rank(self.cells, self.audits, self.baseline)
 
-    @property
-    def benchmarks(self) -> list[Comparison]:  # to be deleted
-        return self.comparisons
-
 
 def read_run(
     out: Path, names: Collection[str] | None = None, baseline: str | None = None
@@ -68,9 +64,6 @@ def read_run(
         except ResultsError as error:
             warn(f"skipped {error}")
     return Results(cells, audits, baseline)
-
-
-load_results = read_run  # to be deleted
 
 
 def store_published(out: Path, protocol: str, entries: Mapping[str, list[Record]]) -> None:

@@ -6,6 +6,7 @@ import shlex
 import pandas as pd
 import pytest
 
+from cl_eeg.commands._rebuild import departures
 from cl_eeg.leaderboard.board import paths
 from cl_eeg.leaderboard.board.protocol import borrowed_audit, borrowed_references, cell_key
 from cl_eeg.leaderboard.board.standings import read_board
@@ -211,6 +212,14 @@ def test_an_entry_says_where_it_departs_from_the_defaults(cli, tmp_path):
     assert lwf[1] == "set by the author" and "not built in" in mine[2]
     assert resolve_strategies(compose(shlex.split(lwf[2])[4:]))[0].settings == specs[1].settings
     assert "lwf: Run with strategy.lwf.epochs=99." in standing.comparison.notes
+
+
+def test_the_defaults_for_precomputed_features_are_no_departure():
+    (spec,) = resolve_strategies(compose(["dataset=torres2016", "strategies=[naive]"]))
+    stored = {"budget": "quick", "strategy": spec.settings, "tune": {"trials": 0}}
+    for dataset in ({"name": "torres2016"}, {"name": "files", "precomputed": True}):
+        assert departures("naive", stored | {"dataset": dataset}) == ""
+    assert "features" in departures("naive", stored | {"dataset": {"name": "nexus"}})
 
 
 def test_no_path_of_the_machine_is_published(cli, tmp_path):
