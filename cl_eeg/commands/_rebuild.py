@@ -73,7 +73,9 @@ def departures(strategy: str, settings: Mapping[str, Any]) -> str | None:
         return None
     from cl_eeg.settings.registry import resolve_strategies  # only `add` needs it
 
-    run = compose_values({**_groups(settings), **_like(settings["dataset"]), "strategies": [strategy]})
+    run = compose_values(
+        {**_groups(settings), **_like(settings["dataset"]), "strategies": [strategy]}
+    )
     (spec,) = resolve_strategies(run)
     defaults, used = (
         flatten({"strategy": {strategy: values}, "tune": tune})

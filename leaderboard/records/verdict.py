@@ -63,7 +63,7 @@ def judge(cells: Sequence[ScoredRecord], audits: Mapping[str, Audit]) -> Verdict
     name, summary = audit["verdict"], str(audit["summary"])
     seen = audit["fingerprints"]
     used = {pair for cell in cells for pair in cell.fingerprints.items()}
-    if unseen := sorted({subject for subject, own in used if seen.get(subject) != own}):
+    if unseen := sorted({subject for subject, found in used if seen.get(subject) != found}):
         name = "unknown" if name == "passed" else name
         summary = (
             f"The audit did not see the data of subjects {', '.join(unseen)}. "

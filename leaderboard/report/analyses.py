@@ -57,7 +57,7 @@ def class_distances(row: Row) -> tuple[list[str], np.ndarray] | None:
 
 def embedding(row: Row) -> tuple[str, list[str], np.ndarray] | None:
     """The first subject that has an embedding, with its labels and points."""
-    for cell in (own for subject in natural(row.subjects) for own in row.subjects[subject]):
+    for cell in (one for subject in natural(row.subjects) for one in row.subjects[subject]):
         if found := _read(cell, "embedding", _points):
             labels, points = found
             return cell.subject, labels, points

@@ -40,6 +40,7 @@ _OVER_TIME = (
     *("forward_transfer", "unseen_accuracy", "own_session_accuracy_before", "own_session_accuracy"),
     *("calibration_seconds", "online_accuracy", "update_seconds", "predict_seconds"),
 )
+RELEASED_METRICS = ("accuracy", *_MAIN, *_FURTHER, *_OVER_TIME, "trials_used")
 _OTHER_FLOATS = (
     *("gain", "gain_low", "gain_high", "p_gain", "detectable_gain"),
     *("orders_low", "orders_high", "trial_seconds", "skew"),

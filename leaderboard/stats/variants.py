@@ -22,8 +22,8 @@ def _assignment(name: str, value: Any) -> str:
 def _code_was_edited(variants: Collection[dict[str, Any]]) -> bool:
     """The digest covers the code of the features and backbone, so it differs wherever they do."""
     built = {
-        (own.get("strategy.features"), own.get("strategy.backbone"), own.get("code"))
-        for own in variants
+        (one.get("strategy.features"), one.get("strategy.backbone"), one.get("code"))
+        for one in variants
     }
     return len(built) > len({parts[:2] for parts in built})
 

@@ -63,7 +63,7 @@ def read_failures(out: Path, cells: Collection[str] | None = None) -> list[Failu
 
 def missing_from(row: Row, failures: Sequence[Failure]) -> list[Failure]:
     """The failures that would have been cells of this row."""
-    if not any(own.identity.get("strategy") == row.strategy for own in failures):
+    if not any(failure.identity.get("strategy") == row.strategy for failure in failures):
         return []
     record: Mapping[str, Any] = read_record(row.cells[0].path)
-    return [own for own in failures if all(own.identity.get(f) == record[f] for f in _OF_ROW)]
+    return [one for one in failures if all(one.identity.get(f) == record[f] for f in _OF_ROW)]

@@ -16,7 +16,7 @@ from cl_eeg.common import digest
 from cl_eeg.leaderboard.files import slug
 from cl_eeg.leaderboard.records import metrics
 from cl_eeg.leaderboard.records.scored import ScoredRecord
-from cl_eeg.leaderboard.report.summary import summarise_row
+from cl_eeg.leaderboard.report.summary import RELEASED_METRICS, summarise_row
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.row import Row, group
 from cl_eeg.leaderboard.wandb_export.failures import Failure, missing_from
@@ -36,12 +36,17 @@ class Run:
     config: dict[str, Any] = field(default_factory=dict)
 
 
+def _keyed(cell: ScoredRecord) -> dict[str, float]:
+    """Only the released metrics enter a key, or a new one would send every run again."""
+    return {name: value for name, value in cell.scores.items() if name in RELEASED_METRICS}
+
+
 def content_key(comparison: Comparison, row: Row | None, failures: Sequence[Failure]) -> str:
     """The key of a row's run, or of the comparison's own, so that nothing is logged twice."""
     cells = (row or comparison).cells
-    held = [[c.strategy, c.method, c.subject, c.seed, c.fold, c.shots, c.scores] for c in cells]
-    rows = [row] if row else [own for ranking in comparison.rankings for own in ranking.rows]
-    failed = [failure.line() for own in rows for failure in missing_from(own, failures)]
+    held = [[c.strategy, c.method, c.subject, c.seed, c.fold, c.shots, _keyed(c)] for c in cells]
+    rows = [row] if row else [one for ranking in comparison.rankings for one in ranking.rows]
+    failed = [failure.line() for one in rows for failure in missing_from(one, failures)]
     curves = [cell.path.stem for cell in cells if row and _curve_file(cell).is_file()]
     kind = False if row else "leaderboard"  # receipts that users hold have False for a row
     return digest([cells[0].comparison, comparison.verdict.name, kind, held, *failed, *curves], 16)
@@ -54,11 +59,11 @@ def list_runs(comparisons: list[Comparison], failures: list[Failure], out: Path)
         yield Run(digest(lines, 16), "failed cells", "failures", write)
     for comparison in comparisons:
         tags = [f"audit: {comparison.verdict.name}", f"track: {comparison.track}"]
-        tags += ["simulated"] * comparison.simulated
+        tags += ["simulated"] * comparison.simulated + comparison.caveats
         config = {**json.loads(comparison.cells[0].comparison), "track": comparison.track}
         notes = " ".join([comparison.verdict.headline, *comparison.notes])
         run = partial(Run, group=comparison.title[:128], notes=notes)
-        for ranking, row in ((own, row) for own in comparison.rankings for row in own.rows):
+        for ranking, row in ((one, row) for one in comparison.rankings for row in one.rows):
             missing = missing_from(row, failures)
             method = json.loads(row.cells[0].method)
             method["strategy"]["name"] = row.strategy
@@ -117,12 +122,12 @@ def _log_row(
         logger.log_metrics({"experience": k, **step}, step=k)
     if curves := row.average(_curves):
         logger.experiment.define_metric("curves/*", step_metric="epochs_trained")
-        for k, own in sorted(group(curves, lambda key: key[0]).items()):
-            values = {f"curves/{name}": curves[k, name] for _, name in own}
+        for k, keys in sorted(group(curves, lambda key: key[0]).items()):
+            values = {f"curves/{name}": curves[k, name] for _, name in keys}
             logger.experiment.log({"epochs_trained": k + 1, **values})
     where = ("subject", "seed", "fold")
     lines = [{name: getattr(cell, name) for name in where} | cell.scores for cell in row.cells]
-    lines += [{name: own.line()[name] for name in (*where, "error")} for own in missing]
+    lines += [{name: one.line()[name] for name in (*where, "error")} for one in missing]
     _log_table(logger, "cells", lines)
     line = summarise_row(comparison, ranking, row) | {"failed_cells": len(missing)}
     for relative in ("rank", "rank_worst", "p_chance"):  # these change as other rows arrive

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from cl_eeg.leaderboard.errors import ResultsError
+from cl_eeg.leaderboard.records.metrics import METRICS, Metric
 from cl_eeg.leaderboard.report.plots import gallery
 from cl_eeg.leaderboard.stats.run_folder import read_run as read_folder
 from cl_eeg.leaderboard.wandb_export import upload as wandb_upload, worker
@@ -64,7 +65,7 @@ def send(out, monkeypatch):
     def send(records, patience=0):
         names = [f"{record['key']}.json" for record in records]
         job = worker.Job(str(out), names, "online", "cl_eeg", None, None, patience)
-        return worker.carry_out(job, lambda: None)
+        return worker.log_all(job, lambda: None)
 
     yield send
     wandb.teardown()
@@ -99,9 +100,31 @@ def values(items):
     return {item.key or ".".join(item.nested_key): json.loads(item.value_json) for item in items}
 
 
+def test_the_team_and_project_come_from_the_environment_unless_given(out, cli, monkeypatch):
+    jobs = []
+    monkeypatch.setattr(wandb_upload, "_run_worker", jobs.append)
+    monkeypatch.setattr(gallery, "figure_jobs", lambda *_, **__: [])
+    monkeypatch.setenv("WANDB_ENTITY", "team")
+    monkeypatch.setenv("WANDB_PROJECT", "words")
+    for given in ([], ["wandb.project=cl_eeg", "wandb.entity=me"]):
+        assert cli("report", f"out={out}", "wandb.mode=offline", *given)[0] == 0
+    assert [(job["entity"], job["project"]) for job in jobs] == [
+        ("team", "words"),
+        ("me", "cl_eeg"),
+    ]
+
+
+def test_a_new_metric_does_not_send_a_run_again(out, monkeypatch):
+    before = [run.key for run in list_runs(read_folder(out).comparisons, [], out)]
+    monkeypatch.setitem(METRICS, "one", Metric("One", "always", lambda answers: 1))
+    assert [run.key for run in list_runs(read_folder(out).comparisons, [], out)] == before
+
+
 def test_an_offline_run_holds_the_records_values(out, server, tmp_path, monkeypatch, capfd):
     (tmp_path / "wandb_workspaces.py").write_text("raise ImportError('only the Report needs it')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    for name in ("SLURM_PROCID", "RANK", "LOCAL_RANK"):  # as under srun -n 4
+        monkeypatch.setenv(name, "1")
     fail(out, "lost", make_record("<script>", "4", options={"k": 3}))
     (out / "curves").mkdir()
     for record, loss in zip(RECORDS[:2], (1, 3), strict=True):
