@@ -49,7 +49,7 @@ def _matching(results: Results, protocol: Protocol) -> list[ScoredRecord]:
         miss = [
             f"{name} is {found.get(name)}, not {wanted.get(name)}"
             for name in sorted(wanted | found, key=lambda name: (not name.endswith("name"), name))
-            if found.get(name) != wanted.get(name)
+            if _as_text(found.get(name)) != _as_text(wanted.get(name))
         ]
         if miss:
             misses.append(miss)
@@ -165,3 +165,11 @@ def store_entries(entries: Mapping[Path, Entry], replace: bool) -> list[Path]:
         if replace or not path.exists():
             paths.store(path, entry)
     return sorted(entries)
+
+
+def _as_text(value: object) -> object:
+    """A setting with whole numbers as text: version 0.1 stored a channel named 1 as a number."""
+    if isinstance(value, list):
+        return [_as_text(item) for item in value]
+    whole = type(value) in (int, float) and isinstance(value, int | float) and value % 1 == 0
+    return f"{value:.0f}" if whole else value

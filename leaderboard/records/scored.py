@@ -24,11 +24,10 @@ _UNSAID = {"track": DEFAULT_TRACK, "reference": "own", "online": None}
 
 def comparison_settings(settings: Mapping[str, Any]) -> dict[str, Any]:
     """What all strategies of a comparison share. Later settings are left out at their defaults."""
-    shared = {name: settings[name] for name in COMPARISON_SETTINGS}
-    return shared | {
-        name: settings[name]
-        for name, usual in _UNSAID.items()
-        if settings.get(name, usual) != usual
+    return {
+        name: value
+        for name, value in settings.items()
+        if name not in ("strategy", "tune") and (name, value) not in _UNSAID.items()
     }
 
 
