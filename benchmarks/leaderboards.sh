@@ -15,8 +15,8 @@ EVERY+=,der_expand,slda,slda_cosine,fecam,ranpac,fetril,acil,teen,ncm,ncm_cosine
 EVERY+=,twin,twin_anchored,siamese,siamese_shared,bof,encoder_mean,sketch_lda
 ON_A_SIGNAL=$EVERY,riemann
 OVER_DAYS=$ON_A_SIGNAL,finetune_latest,recentre,riemann_drift
-# Without labels, every method that trains the network and cannot adapt is `naive`.
-UNLABELLED=joint,naive,encoder_mean,sketch_lda,slda,riemann,recentre,self_training,t3a,cautious_lda
+# Without labels: each method that adapts, after the same method without adaptation.
+UNLABELLED=joint,encoder_mean,sketch_lda,cautious_lda,riemann,recentre,replay,self_training,t3a
 MEMORY=(--multirun memory=0.05,0.1,0.25,0.5 'strategies=[replay,derpp,er_ace,icarl,encoder_mean,joint]')
 
 # Subject 25 of torres2016 has one word copied as another.
