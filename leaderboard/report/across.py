@@ -91,7 +91,7 @@ def _table(pool: Pool) -> Table:
     return from_lines(_title(pool), lines, LEGEND, facts, remarks, warning)
 
 
-def _marks(pool: Pool, row: Row) -> list[tuple[float, tuple[float, ...]]]:
+def _marks(pool: Pool, row: Row) -> Sequence[tuple[float, tuple[float, ...]]]:
     """A method's gain and interval in each dataset, and then over the tested ones."""
     gaps = [(m, pool.difference_in(m, row, pool.baseline)) for m in pool.members]
     marks = [(gap.mean, (m in pool.tested and gap.interval) or ()) for m, gap in gaps if gap]

@@ -32,14 +32,14 @@ def latex(table: SideBySide) -> str:
         above.append(rf"\multicolumn{{{len(columns)}}}{{c}}{{{escape.latex(heading)}}}")
         rules.append(rf"\cmidrule(lr){{{first}-{first + len(columns) - 1}}}")
         first += len(columns)
-    columns = [column for _, by_name in table.groups for column in by_name.items()]
+    every = [column for _, by_name in table.groups for column in by_name.items()]
     head = [" & ".join(above) + r" \\", " ".join(rules)] if table.groups[1:] else []
     return documents.latex_table(
-        [("Method", table.names), *columns],
+        [("Method", table.names), *every],
         table.caption,
         "paper",
         above=head,
-        wide=len(columns) > _MOST_NARROW_COLUMNS,
+        wide=len(every) > _MOST_NARROW_COLUMNS,
     )
 
 

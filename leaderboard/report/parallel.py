@@ -31,7 +31,8 @@ def started(
     """
     forking = multiprocessing.get_context("fork") if children else multiprocessing.get_context()
     taken = forking.RawValue("i", 0) if children else None
-    processes, pipes = [], []
+    processes = []
+    pipes: list[Connection] = []
 
     def work() -> dict[int, Result]:
         # Without a lock, which a killed child could keep. At worst a job is done twice.
@@ -59,7 +60,7 @@ def started(
             receiver, sender = forking.Pipe(duplex=False)
             pipes.append(receiver)
             with sender, suppress(OSError):  # no more processes are allowed
-                process = forking.Process(target=in_child, args=(sender,), daemon=True)  # type: ignore[attr-defined]
+                process = forking.Process(target=in_child, args=(sender,), daemon=True)
                 process.start()
                 processes.append(process)
         yield finish

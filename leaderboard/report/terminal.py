@@ -41,7 +41,7 @@ def _print_grid(console: Console, table: Table) -> None:
         widths.pop(name, None)
     if sum(widths.values()) + len(widths) - 1 > console.width:
         widths.pop("Gain CI", None)  # the report has it, and one table reads better than two
-    parts = [[name for name in ("Rank", "Strategy") if name in widths]]
+    parts: list[list[str]] = [[name for name in ("Rank", "Strategy") if name in widths]]
     for name in list(widths)[len(parts[0]) :]:
         if sum(widths[shown] + 1 for shown in parts[-1]) + widths[name] > console.width:
             parts.append(["Strategy"])

@@ -114,7 +114,7 @@ class Contest(ABC):
         """Whether a row is significantly above the one of this name; None without such a test."""
         other = choose_baseline(self.rows, baseline)
         gain = self.gains_over(other).get(row) if other.is_called(baseline) else None
-        return gain and gain.significant and gain.estimate.mean > 0
+        return None if gain is None else gain.significant and gain.estimate.mean > 0
 
     def pairs_among(self, rows: Collection[Row]) -> dict[tuple[Row, Row], Gain]:
         """First minus second, for every two of these rows that pair, corrected over them all."""

@@ -6,11 +6,14 @@ import json
 import pytest
 
 from cl_eeg.leaderboard.errors import ResultsError
+from cl_eeg.leaderboard.records.metrics import METRICS
+from cl_eeg.leaderboard.records.record import Record
 from cl_eeg.leaderboard.report.summary import summarise
 from cl_eeg.leaderboard.report.terminal import print_ranking
 from cl_eeg.leaderboard.stats.run_folder import read_run
 from cl_eeg.notes import Flag
 from tests.leaderboard.factory import AWKWARD, make_record, sweep, write_run
+from tests.support import ROOT
 
 COLUMNS = (
     "dataset scenario strategy subjects accuracy accuracy_low accuracy_high old_accuracy "
@@ -160,3 +163,10 @@ def test_of_one_kind_of_flag_a_row_shows_the_least_amount(tmp_path):
 def test_stale_stored_metrics_are_not_used(tmp_path):
     record = make_record(skill=1) | {"metrics": {"accuracy": 0.1}, "accuracy_matrix": None}
     assert summary_of(tmp_path, [record])["accuracy"].item() == 1
+
+
+def test_the_docs_name_every_column_and_field(tmp_path):
+    pages = (ROOT / "docs/explanation/metrics.md", ROOT / "docs/reference/outputs.md")
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    columns = set(summary_of(tmp_path, sweep()).columns) - METRICS.keys()
+    assert [name for name in (*columns, *Record.__annotations__) if f"`{name}`" not in text] == []

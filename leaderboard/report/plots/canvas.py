@@ -61,7 +61,7 @@ class Plot:
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw and export inside this, whatever the user's own matplotlib settings are."""
-    style = ["default", _STYLE, {"font.family": font.families()}]
+    style: list[Any] = ["default", _STYLE, {"font.family": font.families()}]
     with mpl.style.context(style), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield

@@ -72,7 +72,7 @@ def _drawings(whole: Comparison, every_row: bool) -> Iterator[tuple[str, Draw]]:
 def _export(draw: Draw, heading: list[str]) -> Exported | None:
     with canvas.house_style():
         plot = draw()
-        return plot and Exported(plot.name, plot.caption, canvas.export(plot, heading))
+        return Exported(plot.name, plot.caption, canvas.export(plot, heading)) if plot else None
 
 
 def figure_jobs(

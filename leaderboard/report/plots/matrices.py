@@ -72,7 +72,7 @@ class _Sheet:
         return x / self._size[0], 1 - down / self._size[1]
 
     def text(self, x: float, down: float, text: str, **style: Any) -> None:
-        self.figure.text(*self._at(x, down), text, **{"ha": "center", "va": "center"} | style)
+        self.figure.text(*self._at(x, down), text, {"ha": "center", "va": "center"} | style)
 
     def image(self, shares: np.ndarray, x: float, down: float, size: tuple[float, float]) -> None:
         corners = Bbox([self._at(x, down + size[1]), self._at(x + size[0], down)])
@@ -96,7 +96,8 @@ def _sheet(
     lines = math.ceil(len(panels) / _fitting(_PAGE_WIDTH, side))
     across = math.ceil(len(panels) / lines)
     width, height = across * (side + _GAP) - _GAP, lines * (side + above) - above
-    sheet, centres = _Sheet(width, height), (np.arange(len(ticks)) + 0.5) * side / len(ticks)
+    sheet = _Sheet(width, height)
+    centres = [(place + 0.5) * side / len(ticks) for place in range(len(ticks))]
     font, longest = min(7, 62 * side / len(ticks)), max(map(len, ticks))
     for place, (title, matrix) in enumerate(zip(titles, panels.values(), strict=True)):
         left, top = place % across * (side + _GAP), place // across * (side + above)
