@@ -6,22 +6,21 @@ import inspect
 import re
 from collections.abc import Iterator, Mapping
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from cl_eeg.errors import SettingError
+from cl_eeg.errors import SettingError, require_extra
 from cl_eeg.scenarios.cache import file_digest
 from cl_eeg.strategies.core.parts import LOADED, is_own
-from cl_eeg.user_code import plugins
+from cl_eeg.user_code import lightning_objects, plugins
 from cl_eeg.user_code.tracing import UserCode
 
-# How each kind of part is called. None: it is a class that the adapter builds.
+# How each kind of part is called. None: it is checked where it is built.
 _ARGUMENTS = {
     "features": ("x", "sfreq"),
     "backbone": ("shape", "sfreq"),
     "scheduler": ("optimizer", "epochs"),
-    "callbacks": (),
+    "callbacks": None,
     "class_name": None,
     "plugin": None,
 }
@@ -36,6 +35,8 @@ def named_in(settings: Mapping[str, Any], ours: set[str]) -> Iterator[tuple[str,
 
 def trace_part(setting: str, target: str) -> UserCode:
     """Load a part, check that it can be called as it will be, and give the code behind it."""
+    if setting == "callbacks":
+        return lightning_objects.trace_callback(target)
     part, code = plugins.load_traced(target, Path.cwd(), setting)
     if (arguments := _ARGUMENTS[setting]) is not None:
         try:
@@ -48,25 +49,30 @@ def trace_part(setting: str, target: str) -> UserCode:
 
 def load_parts(parts: list[tuple[str, str]], weights: dict[str, Path], folder: Path) -> None:
     """Make the parts known to the strategies of this process."""
-    LOADED.update({target: plugins.load(target, folder, setting) for setting, target in parts})
+    for setting, target in parts:
+        load = lightning_objects.maker if setting == "callbacks" else plugins.load
+        LOADED[target] = load(target, folder, setting)
     LOADED.update(weights)
 
 
 def run_wide(run: Mapping[str, Any]) -> dict[str, Any]:
     """What the run adds to the settings of every strategy that trains a network, where given."""
-    added = {key: run[key] for key in ("callbacks", "scheduler") if run[key]}
-    for key, value in added.items():
-        for target in value if isinstance(value, list) else [value]:
-            if not is_own(target):
-                raise SettingError(f"{key} takes FILE.py:name or module:name, not {target!r}")
-    return added
+    if run["scheduler"] and not is_own(run["scheduler"]):
+        raise SettingError(f"scheduler takes FILE.py:name or module:name, not {run['scheduler']!r}")
+    added = {
+        "callbacks": [lightning_objects.name_of(one, "callbacks") for one in run["callbacks"]],
+        "scheduler": run["scheduler"],
+        "validation_fraction": run["validation_fraction"],
+    }
+    return {key: value for key, value in added.items() if value}
 
 
 def pretrained_setting(run: Mapping[str, Any]) -> dict[str, Any] | None:
     """The weights as a record names them: by their content too."""
     if run["pretrained"] is None:
-        if run["freeze"]:
-            raise SettingError("freeze=true needs pretrained=FILE or a model hub's name")
+        if run["freeze"] or run["input_scale"]:
+            given = "freeze=true" if run["freeze"] else "input_scale"
+            raise SettingError(f"{given} needs pretrained=FILE or a model hub's name")
         return None
     source = str(run["pretrained"])
     return {"source": source, "sha256": file_digest(weights_file(source)), "frozen": run["freeze"]}
@@ -90,11 +96,7 @@ def weights_file(source: str) -> Path:
 
 @cache
 def _from_hub(name: str) -> Path:
-    if not find_spec("huggingface_hub"):
-        raise SettingError(
-            f"pretrained={name} needs huggingface_hub: in the cl_eeg checkout, "
-            'run pip install ".[hub]"'
-        )
+    require_extra("huggingface_hub", "hub", f"pretrained={name}")
     from huggingface_hub import hf_hub_download
 
     try:

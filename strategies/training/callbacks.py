@@ -1,17 +1,21 @@
-"""Lightning callbacks: a user's, from either of Lightning's two packages, and our loss curve."""
+"""Lightning callbacks: a user's, from either of Lightning's two packages, and our own."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+import torch
 from lightning.pytorch import Callback, LightningModule, Trainer
+from lightning.pytorch.callbacks import Checkpoint
 from lightning.pytorch.loggers import Logger
 
 from cl_eeg.strategies.core.errors import StrategyError
 
+_PACKAGES = ("lightning.pytorch.", "pytorch_lightning.")
 _HOOKS = [
     name for name, member in vars(Callback).items() if callable(member) and not name.startswith("_")
 ]
@@ -22,22 +26,67 @@ def as_callback(callback: Any) -> Callback:
     classes. Such a callback gets a stand-in that passes every hook on."""
     if isinstance(callback, Callback):
         return callback
-    if not any(base.__module__.startswith("pytorch_lightning.") for base in type(callback).__mro__):
+    if not _is_a(callback, "Callback"):
         raise StrategyError(f"callbacks: {callback!r} is not a Lightning Callback")
     hooks = {name: staticmethod(getattr(callback, name)) for name in _HOOKS}
-    stand_in: Callback = type(type(callback).__name__, (Callback,), hooks)()
+    base = Checkpoint if _is_a(callback, "Checkpoint") else Callback  # those run last
+    stand_in: Callback = type(type(callback).__name__, (base,), hooks)()
     return stand_in
 
 
-class Curves(Callback, Logger):
-    """Keeps each epoch's mean loss, and the mean of all that was passed to ``self.log``.
+def _is_a(callback: Any, class_name: str) -> bool:
+    """Whether it is of this class of Lightning's, from either package."""
+    return any(
+        base.__name__ == class_name and base.__module__.startswith(_PACKAGES)
+        for base in type(callback).__mro__
+    )
+
+
+def place_checkpoints(callbacks: Iterable[Any], folder: Path | None, keep_dirpath: bool) -> None:
+    """Make each ``ModelCheckpoint`` write into ``folder``, which ends in CELL/EXPERIENCE.
 
     Args:
-        rows: gains one mapping for each epoch, with ``fit`` counting the fits from 0.
+        folder: None where there is no cell, as in a ``Decoder``. Lightning's defaults hold then.
+        keep_dirpath: one that has a ``dirpath`` writes into CELL/EXPERIENCE under that.
+    """
+    for callback in (one for one in callbacks if _is_a(one, "ModelCheckpoint")):
+        # A strategy may hand the same callback to each of its fits.
+        given = vars(callback).setdefault("given_dirpath", callback.dirpath)
+        if folder is None:
+            callback.dirpath = given or str(Path.cwd() / "checkpoints")
+        elif given and keep_dirpath:
+            callback.dirpath = f"{given}/{folder.parent.name}/{folder.name}"
+        else:
+            callback.dirpath = str(folder)
+
+
+class TrainLoss(Callback):
+    """Keeps ``train_loss``, the epoch's mean loss so far, in the trainer's ``callback_metrics``.
+
+    It does not use ``self.log``, so that a strategy's own ``train_loss`` takes its place.
     """
 
-    def __init__(self, rows: list[dict[str, float]]) -> None:
-        self.rows, self.fit = rows, rows[-1]["fit"] + 1 if rows else 0
+    def on_train_epoch_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
+        self.total, self.steps = 0.0, 0
+
+    def on_train_batch_end(
+        self, trainer: Trainer, module: LightningModule, outputs: Any, *_: Any
+    ) -> None:
+        if outputs and "loss" in outputs:
+            self.total, self.steps = self.total + float(outputs["loss"]), self.steps + 1
+        mean = self.total / max(self.steps, 1)  # 0 where all is frozen, and no step has a loss
+        trainer.callback_metrics["train_loss"] = torch.tensor(mean)
+
+
+class Curves(Callback, Logger):
+    """The trainer's logger: each epoch's mean loss, validation scores and logged values.
+
+    Args:
+        report: is called after each epoch with those means by name, and ``epoch``.
+    """
+
+    def __init__(self, report: Callable[[dict[str, float]], None] | None) -> None:
+        self.report = report
         self.values: dict[str, list[float]] = defaultdict(list)
         self.epoch = 0
 
@@ -49,6 +98,10 @@ class Curves(Callback, Logger):
     def version(self) -> int:
         return 0
 
+    @property
+    def save_dir(self) -> str:
+        return str(Path.cwd())
+
     def log_hyperparams(self, *arguments: Any, **options: Any) -> None:
         """The record holds the settings."""
 
@@ -59,18 +112,20 @@ class Curves(Callback, Logger):
     def on_train_batch_end(
         self, trainer: Trainer, module: LightningModule, outputs: Any, *_: Any
     ) -> None:
-        if outputs and "loss" not in trainer.callback_metrics:
+        if outputs and "loss" in outputs and "loss" not in trainer.callback_metrics:
             self.values["loss"].append(float(outputs["loss"]))
 
     def on_train_epoch_start(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        self._close_epoch()  # only now has all of the last epoch been logged
+        self._close_epoch(trainer)  # only now has all of the last epoch been logged
         self.epoch = trainer.current_epoch
 
     def on_train_end(self, trainer: Trainer, pl_module: LightningModule) -> None:
-        self._close_epoch()
+        self._close_epoch(trainer)
 
-    def _close_epoch(self) -> None:
-        if self.values:
+    def _close_epoch(self, trainer: Trainer) -> None:
+        for name in trainer.callback_metrics.keys() & {"val_loss", "val_accuracy"}:
+            self.values.setdefault(name, [float(trainer.callback_metrics[name])])
+        if self.values and self.report:
             means = {name: fmean(self.values[name]) for name in sorted(self.values)}
-            self.rows.append({"fit": self.fit, "epoch": self.epoch, **means})
-            self.values.clear()
+            self.report({"epoch": self.epoch, **means})
+        self.values.clear()

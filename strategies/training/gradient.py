@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import warnings
 import zlib
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
@@ -13,9 +14,10 @@ import torch
 from lightning.pytorch import Callback, LightningModule
 from torch import Tensor
 from torch.nn import functional as F
+from torch.optim.lr_scheduler import ReduceLROnPlateau
 
 from cl_eeg.strategies.core.contract import Experience, Floats, Labels, Strategy, is_built_in
-from cl_eeg.strategies.core.errors import DivergenceError
+from cl_eeg.strategies.core.errors import DivergenceError, StrategyError
 from cl_eeg.strategies.core.first_fits import first_fit_of
 from cl_eeg.strategies.core.parts import LOADED
 from cl_eeg.strategies.core.scaling import Scaler
@@ -23,8 +25,12 @@ from cl_eeg.strategies.features import feature
 from cl_eeg.strategies.training.generators import forked_generators, seed_torch
 from cl_eeg.strategies.training.modes import rest, wake
 from cl_eeg.strategies.training.network import Network, outputs
+from cl_eeg.strategies.training.shortcuts import WholeEpoch, overridden_hooks
 from cl_eeg.strategies.training.trainer import Batch, Epoch, Shuffled, make_optimizer, run_trainer
-from cl_eeg.strategies.training.whole_epoch import WholeEpoch, overridden_hooks
+from cl_eeg.strategies.training.validation import ValidationScores, held_out
+
+# The run's settings that change a fit, beside callbacks.
+_RUN_WIDE = ("pretrained", "scheduler", "validation_fraction")
 
 
 class GradientStrategy(Strategy, LightningModule):
@@ -37,6 +43,15 @@ class GradientStrategy(Strategy, LightningModule):
 
     Built-in methods that train alike on the first experience, given equal ``fit_settings``, share
     that fit: ``configs/strategy/_first_fits.yaml`` lists them. Setting ``first_fit`` has no effect.
+
+    Examples:
+        >>> class SmallLogits(GradientStrategy):
+        ...     weight: float = 0.01  # a setting: strategy.SmallLogits.weight=0.1
+        ...
+        ...     def loss(self, x, y):
+        ...         logits = self.network(x)
+        ...         penalty = logits.square().mean()
+        ...         return self.classification_loss(logits, y) + self.weight * penalty
     """
 
     first_fit: ClassVar[str | None] = None
@@ -64,6 +79,7 @@ class GradientStrategy(Strategy, LightningModule):
     old = 0
     has_learned = False
     _repeats = 0  # earlier experiences that began with the same `old`
+    _validation: Batch = ()  # the held-out x and y, while an experience is being learned
     origin: Hashable = None  # names the pretraining, if there was one
 
     @classmethod
@@ -75,7 +91,7 @@ class GradientStrategy(Strategy, LightningModule):
     def reference_key(cls, settings: Mapping[str, Any]) -> Hashable:
         """Methods that share a first fit, and answer with its logits, share a reference too."""
         if (name := cls.shared_fit()) and cls.scores is GradientStrategy.scores:
-            keys = (*cls.fit_settings, "align", "window", "pretrained", "scheduler")
+            keys = (*cls.fit_settings, "align", "window", *_RUN_WIDE)
             return None if settings.get("callbacks") else (name, repr([*map(settings.get, keys)]))
         return None
 
@@ -97,6 +113,16 @@ class GradientStrategy(Strategy, LightningModule):
     def scores(self, x: Tensor) -> Tensor:
         """(examples, classes seen): the highest score wins."""
         return outputs(self.network, x)[:, : self.seen]
+
+    def validation_logits(self, x: Tensor) -> Tensor:
+        """(examples, classes seen), in the midst of a fit. ``val_loss`` is their cross-entropy."""
+        return outputs(self.network, x)[:, : self.seen]
+
+    def training_part(self, experience: Experience) -> Experience:
+        """The examples that ``validation_fraction`` leaves to train on: by default, all."""
+        if fraction := self._run_wide("validation_fraction"):
+            return experience.take(~held_out(experience, fraction, self.context.seed))
+        return experience
 
     def cross_entropy(self, x: Tensor, y: Tensor) -> Tensor:
         """Cross-entropy over the classes seen."""
@@ -123,6 +149,12 @@ class GradientStrategy(Strategy, LightningModule):
     ) -> None:
         """Run a trainer on the parameters that require gradients. Options default to settings."""
         hooks = overridden_hooks(type(self), GradientStrategy)
+        if "validation_step" in hooks and "val_dataloader" not in hooks and not self._validation:
+            message = f"{type(self).__name__}.validation_step is not called without "
+            warnings.warn_explicit(f"{message}validation_fraction=", UserWarning, "bench", 0)
+        if self._validation:
+            head = getattr(self.network, "head", self.network)
+            callbacks = [ValidationScores(self._validation_scores, head), *(callbacks or [])]
         self._loss = loss or self.loss
         self._rule = optimizer or self.optimizer, lr or self.lr
         self.epochs_run = run_trainer(
@@ -138,16 +170,11 @@ class GradientStrategy(Strategy, LightningModule):
             hooks=hooks | {"configure_optimizers"} if self._run_wide("scheduler") else hooks,
             device=self.context.device,
             shared=self.context.shared,
+            validation=[*zip(*(t.split(self.batch_size) for t in self._validation), strict=True)],
         )
         del self._loss, self._rule
         if not all(weights.sum().isfinite() for weights in self.network.parameters()):
             raise DivergenceError(f"training diverged at lr={lr or self.lr}; lower it")
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name == "_current_fx_name":  # Lightning sets it 40 times a step, and Module's is slow
-            self.__dict__[name] = value
-        else:
-            super().__setattr__(name, value)
 
     def train(self, mode: bool = True) -> Self:
         """As in torch, but a module that the strategy has put in ``eval()`` stays there."""
@@ -160,7 +187,7 @@ class GradientStrategy(Strategy, LightningModule):
 
     def training_step(self, batch: Batch | WholeEpoch, batch_index: int) -> Tensor | None:
         if isinstance(batch, WholeEpoch):
-            return batch.run(self.trainer, lambda one: self.training_step(one, 0))
+            return batch.run(self, lambda one: self.training_step(one, 0))
         loss = self._loss(*batch)
         return (
             None
@@ -174,6 +201,10 @@ class GradientStrategy(Strategy, LightningModule):
         optimizer = make_optimizer(name, trainable, lr, self.weight_decay, self.beta2)
         if scheduler := self._run_wide("scheduler"):
             schedule = LOADED[scheduler](optimizer, self.trainer.max_epochs)
+            if isinstance(schedule, ReduceLROnPlateau):
+                schedule = {"scheduler": schedule}
+            if isinstance(schedule, dict):
+                schedule = {"monitor": "val_loss" if self._validation else "train_loss"} | schedule
             return {"optimizer": optimizer, "lr_scheduler": schedule}
         return optimizer
 
@@ -181,25 +212,24 @@ class GradientStrategy(Strategy, LightningModule):
         self._repeats = self._repeats + 1 if self.has_learned and self.old == self.seen else 0
         self.old = self.seen if self.has_learned else 0
         self.seen = max(self.old, max(experience.classes) + 1)
-        if not self.old and self.origin is None:
-            self._start(experience)
-        x, y = self.tensors(experience)
-        name = self.shared_fit() if self._trains_network and not self.old else None
-        self.epochs_run = None
-        self._train(name, experience, lambda: self.train_on(x, y))
-        with self.seeded("consolidate"):
-            self.consolidate(x, y)
+        with self._holding_out(experience, start=not self.old and self.origin is None) as training:
+            x, y = self.tensors(training)
+            name = self.shared_fit() if self._trains_network and not self.old else None
+            self.epochs_run = None
+            self._train(name, experience, lambda: self.train_on(x, y))
+            with self.seeded("consolidate"):
+                self.consolidate(x, y)
         self.has_learned = True
 
     def pretrain(self, sources: Experience) -> None:
         self.seen = self.context.n_classes
-        self._start(sources)
-        x, y = self.tensors(sources)
-        how = f"{self.pretrain_on.__module__}:{self.pretrain_on.__qualname__}"
-        how += f" {self.network!r}"  # a method may add layers to the track's network
-        if not is_built_in(type(self)):  # any of its steps may differ
-            how = f"{type(self)} {self.given_settings}"
-        self.origin = self._train(how, sources, lambda: self.pretrain_on(x, y))
+        with self._holding_out(sources, start=True) as training:
+            x, y = self.tensors(training)
+            how = f"{self.pretrain_on.__module__}:{self.pretrain_on.__qualname__}"
+            how += f" {self.network!r}"  # a method may add layers to the track's network
+            if not is_built_in(type(self)):  # any of its steps may differ
+                how = f"{type(self)} {self.given_settings}"
+            self.origin = self._train(how, sources, lambda: self.pretrain_on(x, y))
 
     def pretrain_on(self, x: Tensor, y: Tensor) -> None:
         """Train ``network``, and change nothing else, on the source subjects."""
@@ -250,6 +280,39 @@ class GradientStrategy(Strategy, LightningModule):
     def _inputs(self, x: Floats) -> Tensor:
         return torch.from_numpy(self.scaler(x)).to(self.context.device)
 
+    @contextmanager
+    def _holding_out(self, experience: Experience, start: bool) -> Iterator[Experience]:
+        """Gives the training part, and keeps the rest for validation meanwhile.
+
+        Args:
+            start: fit the scaler on that part, and make the network.
+        """
+        training = self.training_part(experience)
+        if start:
+            self._start(training)
+        if training is not experience:
+            held = ~np.isin(experience.group, training.group)
+            self._validation = self.tensors(experience.take(held))
+        try:
+            yield training
+        finally:
+            vars(self).pop("_validation", None)
+
+    def _validation_scores(self, head_is_idle: bool) -> dict[str, Tensor]:
+        """``val_loss`` and ``val_accuracy``, each a mean over the held-out examples."""
+        if head_is_idle and type(self).validation_logits is GradientStrategy.validation_logits:
+            if "validation_step" in overridden_hooks(type(self), GradientStrategy):
+                return {}
+            raise StrategyError(
+                "validation_fraction: its loss does not train the network's head, whose logits "
+                "would give val_loss. Define validation_logits(x) or validation_step"
+            )
+        x, y = self._validation
+        with torch.no_grad():
+            logits = self.validation_logits(x)
+        right = logits.argmax(dim=1) == y
+        return {"val_loss": F.cross_entropy(logits, y), "val_accuracy": right.float().mean()}
+
     def _start(self, experience: Experience) -> None:
         self.scaler = Scaler(experience.x, feature(self.features).layout, self.scaling)
         with self.seeded("weights"):
@@ -267,7 +330,7 @@ class GradientStrategy(Strategy, LightningModule):
             trained()
             return None
         settings = [getattr(self, setting) for setting in self.fit_settings]
-        settings += map(self._run_wide, ("pretrained", "scheduler"))
+        settings += map(self._run_wide, _RUN_WIDE)
         context = self.context.seed, self.context.n_classes, self.context.sfreq
         key = name, repr(settings), context, self.origin, data.fingerprint
         watched = self._run_wide("callbacks") or self.context.shared.curves is not None

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+import os
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache
-from importlib.metadata import entry_points
 from math import ceil
+from pathlib import Path
 from typing import Any, Protocol
 
 import torch
-from lightning.fabric.utilities import registry
 from lightning.pytorch import Callback, LightningModule, Trainer
 from lightning.pytorch.callbacks import Checkpoint, ProgressBar
 from lightning.pytorch.plugins.environments import LightningEnvironment
@@ -19,11 +18,11 @@ from torch import Tensor
 
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.reuse import ResultCache
-from cl_eeg.strategies.training.callbacks import Curves, as_callback
-from cl_eeg.strategies.training.whole_epoch import EPOCH_HOOKS, WholeEpoch
+from cl_eeg.strategies.training.callbacks import Curves, TrainLoss, as_callback, place_checkpoints
+from cl_eeg.strategies.training.rank import as_rank_zero
+from cl_eeg.strategies.training.shortcuts import EPOCH_HOOKS, WholeEpoch, plugins_looked_up_once
 
 Batch = tuple[Tensor, ...]
-_entry_points = cache(entry_points)
 
 
 class Epoch(Protocol):
@@ -57,13 +56,13 @@ class EachEpoch(Callback):
         self.function()
 
 
-def make_trainer(device: str, **options: Any) -> Trainer:
+def _make_trainer(device: str, **options: Any) -> Trainer:
     """A single-device trainer that ignores any cluster around it. It prints and saves nothing,
     unless a callback is there for that."""
     callbacks = options.get("callbacks", [])
-    with _plugins_looked_up_once():
+    with plugins_looked_up_once():
         return Trainer(
-            **{"logger": False, **options},
+            **options,
             accelerator=device,
             devices=1,
             plugins=[LightningEnvironment()],
@@ -72,19 +71,6 @@ def make_trainer(device: str, **options: Any) -> Trainer:
             enable_model_summary=False,
             num_sanity_val_steps=0,
         )
-
-
-@contextmanager
-def _plugins_looked_up_once() -> Iterator[None]:
-    """Every new trainer reads the entry points of all installed packages, which takes as long as
-    a small fit. If Lightning stops doing so by this name, this does nothing."""
-    names = vars(registry)
-    theirs = names.get("entry_points", entry_points)
-    names["entry_points"] = _entry_points
-    try:
-        yield
-    finally:
-        names["entry_points"] = theirs
 
 
 def make_optimizer(
@@ -110,6 +96,7 @@ def run_trainer(
     hooks: frozenset[str],
     device: str,
     shared: ResultCache,
+    validation: Sequence[Batch] = (),
 ) -> int:
     """Fit ``module``, and return the number of epochs that it took.
 
@@ -118,54 +105,72 @@ def run_trainer(
 
     Args:
         hooks: those of Lightning that the module overrides.
+        validation: the batches for its ``validation_step``.
     """
     planned = min(epochs * len(batches), max_steps or epochs * len(batches))
     steps = min(planned, shared.step_limit or planned)
     pace = _Pace()
-    own = module.configure_callbacks() or []
-    wanted = [*callbacks, *(own if isinstance(own, Sequence) else [own])]
-    curves = [] if shared.curves is None else [Curves(shared.curves)]
-    callbacks = [*map(as_callback, wanted), *curves, *([pace] if steps < planned else [])]
-    whole = hooks <= EPOCH_HOOKS and all(isinstance(one, EachEpoch) for one in callbacks)
-    whole = whole and module.automatic_optimization
-    trainer = make_trainer(
-        device,
-        max_epochs=epochs,
-        min_epochs=min(min_epochs, epochs) or None,
-        max_steps=steps,
-        callbacks=callbacks,
-        logger=curves or False,
-        log_every_n_steps=1,
-    )
-    module.train()
-    vars(module)["configure_callbacks"] = list  # the trainer has them, as it can take them
-    try:
-        if whole:
-            module.automatic_optimization = False
-        trainer.fit(module, _OneBatch(WholeEpoch(batches)) if whole else batches)
-        taken = trainer.global_step  # which counter that reads depends on the kind of optimisation
-    finally:
-        if whole:
-            module.automatic_optimization = True
-        del vars(module)["configure_callbacks"]
-        module.trainer = None
+    configured = module.configure_callbacks() or []
+    callbacks = [*callbacks, *(configured if isinstance(configured, Sequence) else [configured])]
+    callbacks += [pace] if steps < planned else []
+    listened_to = shared.curves is not None or not all(isinstance(c, EachEpoch) for c in callbacks)
+    whole = not listened_to and hooks <= EPOCH_HOOKS and module.automatic_optimization
+    report = getattr(shared.curves, "append", shared.curves)
+    curves = [Curves(report)] if listened_to else []
+    ours = [*curves, TrainLoss()] if hooks or listened_to else []
+    # The trainer is handed the module's callbacks, and must not add them again.
+    stand_ins: dict[str, Any] = {"configure_callbacks": list}
+    if validation and "validation_step" not in hooks:  # Lightning validates only if there is one
+        stand_ins["validation_step"] = lambda batch: None
+    with as_rank_zero(), tempfile.TemporaryDirectory(prefix="cl_eeg-") as scratch:
+        folder = shared.checkpoints if shared.keeps_checkpoints else Path(scratch)
+        place_checkpoints(callbacks, folder, keep_dirpath=shared.keeps_checkpoints)
+        trainer = _make_trainer(
+            device,
+            max_epochs=epochs,
+            min_epochs=min(min_epochs, epochs) or None,
+            max_steps=steps,
+            callbacks=[*ours, *map(as_callback, callbacks)],
+            logger=curves or False,
+            log_every_n_steps=1,
+            default_root_dir=scratch if _would_resume() else None,
+        )
+        module.train()
+        vars(module).update(stand_ins)
+        try:
+            if whole:
+                module.automatic_optimization = False
+            loader = _Loader([WholeEpoch(batches)]) if whole else batches
+            trainer.fit(module, loader, _Loader(validation) if validation else None)
+            taken = trainer.global_step  # which counter it reads depends on the optimisation's kind
+        finally:
+            if whole:
+                module.automatic_optimization = True
+            for name in stand_ins:
+                del vars(module)[name]
+            module.trainer = None
     module.zero_grad()
     module.to(device).eval()
     shared.projected_seconds += (planned - steps) * pace.seconds_per_step()
     return ceil(taken / len(batches))
 
 
-class _OneBatch:
-    """Lightning would take a list for several loaders."""
+def _would_resume() -> bool:
+    """Under Slurm, Lightning resumes from a requeued job's file in its folder, whoever wrote it."""
+    return "SLURM_NTASKS" in os.environ and any(Path.cwd().glob("*hpc_ckpt_*"))
 
-    def __init__(self, batch: WholeEpoch) -> None:
-        self.batch = batch
+
+class _Loader:
+    """Some batches. Lightning would take a list for several loaders."""
+
+    def __init__(self, batches: Sequence[Any]) -> None:
+        self.batches = batches
 
     def __len__(self) -> int:
-        return 1
+        return len(self.batches)
 
-    def __iter__(self) -> Iterator[WholeEpoch]:
-        yield self.batch
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.batches)
 
 
 class _Pace(Callback):
