@@ -5,13 +5,15 @@ from __future__ import annotations
 import inspect
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+from cl_eeg.common import digest
 from cl_eeg.errors import SettingError, require_extra
 from cl_eeg.scenarios.cache import file_digest
-from cl_eeg.strategies.core.parts import LOADED, is_own
+from cl_eeg.strategies.core.parts import LOADED, is_own, model_config
 from cl_eeg.user_code import lightning_objects, plugins
 from cl_eeg.user_code.tracing import UserCode
 
@@ -40,7 +42,9 @@ def trace_part(setting: str, target: str) -> UserCode:
     part, code = plugins.load_traced(target, Path.cwd(), setting)
     if (arguments := _ARGUMENTS[setting]) is not None:
         try:
-            inspect.signature(part).bind(*arguments)
+            signature = inspect.signature(part)
+            named = setting == "backbone" and "ch_names" in signature.parameters
+            signature.bind(*arguments, **({"ch_names": []} if named else {}))
         except TypeError as error:
             call = f"{target.rpartition(':')[2]}({', '.join(arguments)})"
             raise SettingError(f"{setting}={target} must be callable as {call}: {error}") from error
@@ -75,7 +79,11 @@ def pretrained_setting(run: Mapping[str, Any]) -> dict[str, Any] | None:
             raise SettingError(f"{given} needs pretrained=FILE or a model hub's name")
         return None
     source = str(run["pretrained"])
-    return {"source": source, "sha256": file_digest(weights_file(source)), "frozen": run["freeze"]}
+    weights = weights_file(source)
+    setting = {"source": source, "sha256": file_digest(weights), "frozen": run["freeze"]}
+    if config := model_config(weights):
+        setting["config"] = digest(config, 16)
+    return setting | ({"input_scale": run["input_scale"]} if run["input_scale"] else {})
 
 
 def weights_file(source: str) -> Path:
@@ -98,9 +106,12 @@ def weights_file(source: str) -> Path:
 def _from_hub(name: str) -> Path:
     require_extra("huggingface_hub", "hub", f"pretrained={name}")
     from huggingface_hub import hf_hub_download
+    from huggingface_hub.errors import EntryNotFoundError
 
     try:
         found: Any = hf_hub_download(name, "model.safetensors")
+        with suppress(EntryNotFoundError):
+            hf_hub_download(name, "config.json")  # it comes to lie beside the weights
     except Exception as error:  # its errors have no one base
         cause = str(error).strip().splitlines()[0]
         raise SettingError(

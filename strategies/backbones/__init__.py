@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import re
+import csv
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -56,11 +56,24 @@ def backbone(name: str) -> Backbone:
     return BACKBONES.get(name) or Backbone(f"{_BRAINDECODE}:by_name", ("signal",), "braindecode")
 
 
-@cache
 def braindecode_models() -> list[str]:
-    """Their names, read from its source: importing it takes seconds. Empty without it."""
+    """The names of Braindecode's models. Empty if it is not installed."""
+    table = _braindecode_table()
+    return [*table, "HybridNet", "TCN"] if table else []  # it exports these two without a row
+
+
+def pretraining_rate(name: str) -> float | None:
+    """The rate in Hz at which a foundation model of Braindecode was pretrained, if it is one."""
+    row = _braindecode_table().get(name, {})
+    rate = row.get("Sampling Frequency (Hz)", "")
+    return float(rate) if "Foundation" in row.get("Categorization", "") and rate.isdigit() else None
+
+
+@cache
+def _braindecode_table() -> dict[str, dict[str, str]]:
+    """The table of models that Braindecode ships for its docs. Importing it would take seconds."""
     spec = find_spec("braindecode")
     if spec is None or spec.origin is None:
-        return []
-    source = Path(spec.origin).with_name("models").joinpath("__init__.py").read_text("utf-8")
-    return re.findall(r"""["']([A-Z]\w+)["']""", source.partition("__all__")[2])
+        return {}
+    table = Path(spec.origin).with_name("models").joinpath("summary.csv").read_text("utf-8-sig")
+    return {row["Model"]: row for row in csv.DictReader(table.splitlines())}

@@ -25,6 +25,7 @@ from cl_eeg.strategies.features import feature
 from cl_eeg.strategies.training.generators import forked_generators, seed_torch
 from cl_eeg.strategies.training.modes import rest, wake
 from cl_eeg.strategies.training.network import Network, outputs
+from cl_eeg.strategies.training.pretrained import FixedScale
 from cl_eeg.strategies.training.shortcuts import WholeEpoch, overridden_hooks
 from cl_eeg.strategies.training.trainer import Batch, Epoch, Shuffled, make_optimizer, run_trainer
 from cl_eeg.strategies.training.validation import ValidationScores, held_out
@@ -74,7 +75,7 @@ class GradientStrategy(Strategy, LightningModule):
     ce_smoothing = 0.0  # label smoothing; a setting on the tracks that use it
 
     network: Network
-    scaler: Scaler
+    scaler: Scaler | FixedScale
     seen = 0
     old = 0
     has_learned = False
@@ -314,7 +315,10 @@ class GradientStrategy(Strategy, LightningModule):
         return {"val_loss": F.cross_entropy(logits, y), "val_accuracy": right.float().mean()}
 
     def _start(self, experience: Experience) -> None:
-        self.scaler = Scaler(experience.x, feature(self.features).layout, self.scaling)
+        if factor := (self._run_wide("pretrained") or {}).get("input_scale"):
+            self.scaler = FixedScale(factor)
+        else:
+            self.scaler = Scaler(experience.x, feature(self.features).layout, self.scaling)
         with self.seeded("weights"):
             self.network = self.new_network()
 

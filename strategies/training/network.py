@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Mapping
 from pkgutil import resolve_name
 from typing import Any
@@ -12,8 +13,13 @@ from torch import Tensor, nn
 from cl_eeg.strategies.backbones import BACKBONES, backbone
 from cl_eeg.strategies.core.contract import Context
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.parts import LOADED, is_own
-from cl_eeg.strategies.training.pretrained import load_pretrained
+from cl_eeg.strategies.core.parts import LOADED, is_own, model_config
+from cl_eeg.strategies.training.pretrained import (
+    check_rate,
+    load_weights,
+    read_weights,
+    require_all_weights,
+)
 
 
 class Network(nn.Module):
@@ -23,15 +29,27 @@ class Network(nn.Module):
         self, name: str, size: str, context: Context, pretrained: Mapping[str, Any] | None = None
     ) -> None:
         super().__init__()
+        source, published = pretrained["source"] if pretrained else None, None
+        if source:
+            check_rate(source, name, context.sfreq)
+            published = model_config(LOADED[source]), read_weights(source)
         try:
-            self.backbone: nn.Module = _build(name, size, context)
+            self.backbone: nn.Module = _build(name, size, context, published)
             self.width = _width(self.backbone, context.shape)
         except Exception as error:  # a user's builder may raise anything
             raise StrategyError(
                 f"backbone={name} cannot take examples of shape {context.shape}: {error}"
             ) from error
-        if pretrained:
-            load_pretrained(self.backbone, pretrained)
+        if pretrained and source and published:
+            model, (_, stored) = getattr(self.backbone, "published_model", self.backbone), published
+            require_all_weights(model, stored, source)
+            if is_own(name) or name in BACKBONES:
+                load_weights(model, stored, source)
+            else:  # from_pretrained has loaded all but a last layer that the model cannot spare
+                last = {key: stored[key] for key in stored if key.startswith("final_layer.")}
+                load_weights(model, last, source)
+            if pretrained["frozen"]:
+                self.backbone.requires_grad_(False).eval()
         self.head = nn.Linear(self.width, context.n_classes)
 
     def forward(self, x: Tensor) -> Tensor:
@@ -39,13 +57,17 @@ class Network(nn.Module):
         return logits
 
 
-def _build(name: str, size: str, context: Context) -> nn.Module:
+def _build(name: str, size: str, context: Context, published: Any) -> nn.Module:
     if is_own(name):
-        built = LOADED[name](context.shape, context.sfreq)
+        named = "ch_names" in inspect.signature(LOADED[name]).parameters
+        channels = {"ch_names": list(context.ch_names)} if named else {}
+        built = LOADED[name](context.shape, context.sfreq, **channels)
     elif name in BACKBONES:
         built = resolve_name(BACKBONES[name].builder)(context.shape, context.sfreq, size)
     else:
-        built = resolve_name(backbone(name).builder)(name, context.shape, context.sfreq)
+        built = resolve_name(backbone(name).builder)(
+            name, context.shape, context.sfreq, context.ch_names, published
+        )
     if not isinstance(built, nn.Module):
         raise TypeError(f"it must return a torch.nn.Module, not {type(built).__name__}")
     return built

@@ -190,7 +190,7 @@ def test_a_hubs_name_is_fetched_as_safetensors(weights, monkeypatch):
         lambda *name: asked.append(name) or os.path.abspath("w.safetensors"),  # noqa: PTH100
     )
     strategy = last_strategy(*PRETRAINED, "pretrained=someone/model", "freeze=true")
-    assert asked == [("someone/model", "model.safetensors")]
+    assert asked == [("someone/model", "model.safetensors"), ("someone/model", "config.json")]
     assert torch.equal(strategy.network.backbone[1].weight, weights["1.weight"])
 
 
