@@ -36,7 +36,7 @@ def load(target: str, folder: Path, setting: str) -> Any:
         home = module.__name__
         defined = [k for k, v in vars(module).items() if getattr(v, "__module__", None) == home]
         what = "class" if setting == "strategies" else "name"
-        raise not_a_choice(f"{what} in {where}", name, defined)
+        raise not_a_choice(f"{what} in {where}", name, getattr(module, "__all__", defined))
     return found
 
 
