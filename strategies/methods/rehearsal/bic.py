@@ -29,7 +29,7 @@ class BiC(Distilled):
         self.uncorrected = False
 
     def learn(self, experience: Experience) -> None:
-        self.group = torch.tensor(experience.group, device=self.context.device)
+        self.group = torch.tensor(self.training_part(experience).group, device=self.context.device)
         super().learn(experience)
         del self.group
 

@@ -43,6 +43,9 @@ class NCM(GradientStrategy):
         """Cross-entropy of a softmax over negative Euclidean distances to the class means."""
         return F.cross_entropy(-torch.cdist(self.network.backbone(x), self.means), y)
 
+    def validation_logits(self, x: Tensor) -> Tensor:
+        return -torch.cdist(self.embed(x), self.means)
+
     def consolidate(self, x: Tensor, y: Tensor) -> None:
         v = self.embed(x)
         self.means = merged_means(self.means, self.counts, v, y) if self.old else class_means(v, y)

@@ -111,6 +111,11 @@ class Siamese(GradientStrategy):
         self.fit(pairs, loss=loss, epochs=1)
         self.epochs_run = None  # the paper counts iterations
 
+    def validation_logits(self, x: Tensor) -> Tensor:
+        """Negative distances to the class means of the remembered trials."""
+        kept_x, kept_y = self.buffer.tensors
+        return -torch.cdist(self.embed(x), class_means(self.embed(kept_x), kept_y))
+
     def consolidate(self, x: Tensor, y: Tensor) -> None:
         x, self.labels = self.buffer.tensors if self.old else (x, y)
         self.gallery = self.embed(x)

@@ -104,6 +104,9 @@ class Twin(GradientStrategy):
         """Equation 1 with its signs mended: -log(exp(-d(v, c_p)) / sum_m exp(-d(v, c_m)))."""
         return F.cross_entropy(-distance(self.network.backbone(x), self.K) / self.temperature, y)
 
+    def validation_logits(self, x: Tensor) -> Tensor:
+        return -distance(self.embed(x), self.K) / self.temperature
+
     def consolidate(self, x: Tensor, y: Tensor) -> None:
         self.place_centroids(x, y)
 

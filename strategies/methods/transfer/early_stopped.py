@@ -79,7 +79,7 @@ class EarlyStopped(GradientStrategy):
             raise StrategyError(f"validation must be a share below 1, not {self.validation:g}")
 
     def learn(self, experience: Experience) -> None:
-        self.group = experience.group
+        self.group = self.training_part(experience).group
         super().learn(experience)
         del self.group
 
