@@ -29,9 +29,14 @@ _WORDS = {  # a paper has room for these, where a terminal has not
 class Panel:
     """One ranking, as a group of columns or as a figure's panel."""
 
-    heading: str
+    name: str  # of its comparison
     comparison: Comparison
     ranking: Ranking
+
+    @property
+    def heading(self) -> str:
+        shots = wording.shots_label(self.ranking.rows[0].cells[0])
+        return ", ".join(filter(None, [self.name, shots]))
 
     def row(self, label: str) -> Row | None:
         return next((row for row in self.ranking.rows if row.label == label), None)
@@ -70,13 +75,11 @@ class SideBySide:
 
     @cached_property
     def panels(self) -> list[Panel]:
-        found = []
-        for comparison in self.comparisons:
-            heading = _heading(comparison, self.comparisons, self.view)
-            for ranking in comparison.rankings:
-                shots = wording.shots_label(ranking.rows[0].cells[0])
-                found.append(Panel(", ".join(filter(None, [heading, shots])), comparison, ranking))
-        return found
+        return [
+            Panel(_heading(comparison, self.comparisons, self.view), comparison, ranking)
+            for comparison in self.comparisons
+            for ranking in comparison.rankings
+        ]
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -180,7 +183,7 @@ class SideBySide:
             return f"over {over} ({'; '.join(facts)})"
 
         for facts, panels in group(self.panels, about).items():
-            yield f"{series([panel.heading for panel in panels])}: {facts}."
+            yield f"{series(list(dict.fromkeys(panel.name for panel in panels)))}: {facts}."
 
     @property
     def caption(self) -> str:

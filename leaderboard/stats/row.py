@@ -173,7 +173,7 @@ class Row:
 
     @cached_property
     def people(self) -> set[str]:
-        """Everyone whose trials it rests on. In ``subject_stream`` they count as one subject."""
+        """Everyone whose trials it rests on. Those who share a learner count as one subject."""
         return {subject for cell in self.cells for subject in cell.fingerprints}
 
     @property

@@ -18,11 +18,13 @@ _ABOVE, _BELOW = 0.45, 0.4  # for a panel's title, and for the label of its x ax
 _MOST_ACROSS = 3
 
 
-def _title(panel: Panel) -> str:
+def _title(panel: Panel, width: int) -> str:
     comparison, verdict = panel.comparison, panel.comparison.verdict.name
-    caveats = ["simulated"] * (comparison.simulated and panel.heading != "simulated")
+    caveats = ["simulated"] * (comparison.simulated and panel.name != "simulated")
     caveats += [*comparison.caveats, *[f"audit {verdict}"] * (verdict != "passed")]
-    return f"{panel.heading} ({'; '.join(caveats)})" if caveats else panel.heading
+    parts = [panel.heading, *[f"({'; '.join(caveats)})"] * bool(caveats)]
+    fits = len(" ".join(parts)) <= width
+    return (" " if fits else "\n").join(wrapped(part, width) for part in parts)
 
 
 def _percent(line: dict[float, float]) -> tuple[list[float], np.ndarray]:
@@ -51,7 +53,7 @@ def accuracy_panels(table: SideBySide) -> Plot:
         else:
             axes.axhline(chance[1][0], **CHANCE)
         axes.set(xlabel="Experience", ylabel="Accuracy (%)", ylim=(0, 100))
-        axes.set_title(wrapped(_title(panel), int(inner * 15)), size=8)
+        axes.set_title(_title(panel, int(inner * 15)), size=8)
         axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
         axes.grid(axis="y")
     keys = {label(row): looks[label(row)] for row in table.rows} | {"Chance": CHANCE}
