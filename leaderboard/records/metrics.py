@@ -351,8 +351,3 @@ def score_cell(
             if metric.unit == "score" and metric.applies(answers)
         },
     }
-
-
-# To be deleted once the worker calls ``complete_record``.
-def step_accuracies(a: Matrix, experiences: Sequence[Sequence[str]]) -> list[float]:
-    return [fmean(row, [len(classes) for classes in experiences[: len(row)]]) for row in a]
