@@ -28,11 +28,13 @@ def debug(make_plan: Callable[[], Plan]) -> int:
     import_libraries()
     with quiet():
         from cl_eeg.worker.run_cell import run_cell
+        from cl_eeg.worker.tracking import CellTracker
         from cl_eeg.worker.unit import isolated, workspace
 
         try:
             with isolated(unit.threads):
-                run_cell(workspace(unit, ResultCache(step_limit=_STEPS)), cell)
+                shared = ResultCache(step_limit=_STEPS)
+                run_cell(workspace(unit, shared), cell, CellTracker(unit, cell, shared))
         except Exception:
             traceback.print_exc()
             return 1

@@ -18,6 +18,7 @@ from cl_eeg.planning.background import can_fork, import_libraries, in_background
 from cl_eeg.planning.cells import Cell, Outcome, WorkUnit
 from cl_eeg.planning.plan import Plan
 from cl_eeg.planning.protocols import copy_published
+from cl_eeg.planning.relay import relay_to
 
 
 class CellsFailed(RuntimeError):
@@ -74,7 +75,11 @@ def run_plans(*plans: Plan) -> Run:
     for unit in units if settings.force or settings.curves else ():
         for cell in unit.cells:
             cell.expire(out)
-    with _audited(plans, beside=jobs > 1 and bool(units) and can_fork()):
+    with (
+        _audited(plans, beside=jobs > 1 and bool(units) and can_fork()),
+        relay_to(settings.loggers, out, cells) as relay,
+    ):
+        units = [replace(unit, relay=relay) for unit in units]
         failures = _execute(first, hand_out(units, jobs), jobs) if units else []
     failed = {failure.cell: str(failure.error) for failure in failures}
     for cell in cells:

@@ -92,6 +92,7 @@ class WorkUnit:
     device: str
     threads: int
     curves: list[str] = field(default_factory=list)
+    relay: Path | None = field(default=None, kw_only=True)  # see relay.py
     signal_bytes: int = 0  # of the trials that it reads, for fitting workers into memory
 
 

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
-import tempfile
 from math import ceil
-from pathlib import Path
 
 from cl_eeg.leaderboard.records.metrics import score_cell
 from cl_eeg.leaderboard.records.record import Online, Transfer, complete_record
@@ -16,13 +14,13 @@ from cl_eeg.worker.course import Course
 from cl_eeg.worker.learner import Learner
 from cl_eeg.worker.references import fit_once, joint_reference
 from cl_eeg.worker.stream import adaptation, ask, run_stream
-from cl_eeg.worker.tracking import Tracker
+from cl_eeg.worker.tracking import CellTracker
 from cl_eeg.worker.tuning import choose
 from cl_eeg.worker.versions import library_versions
 from cl_eeg.worker.workspace import Workspace
 
 
-def run_cell(space: Workspace, cell: Cell) -> Outcome:
+def run_cell(space: Workspace, cell: Cell, tracker: CellTracker) -> Outcome:
     """Prepare the inputs, run the stream, and write the record."""
     spec, stream = cell.spec, cell.stream
     kind, loaded = spec.load(), set(sys.modules)
@@ -31,21 +29,16 @@ def run_cell(space: Workspace, cell: Cell) -> Outcome:
     course = space.course(settings, stream)
     joint = cell.reference and joint_reference(space, cell.reference, stream)
     y_pred, reference_pred = [], []
-    with tempfile.TemporaryDirectory(prefix="cl_eeg-") as folder:
-        tracker = Tracker(stream, Path(folder))
-        share_start = stream.shots is not None or stream.design.unlabelled
-        for step, learner in enumerate(run_stream(kind, settings, course, share_start)):
-            y_pred.append(ask(learner, course))
-            if joint:
-                reference_pred.append(joint[step])
-            elif step:
-                reference_pred.append(
-                    fit_once(kind, settings, space.course(settings, stream, step))
-                )
-            else:
-                reference_pred.append(y_pred[0])
-            tracker.log_scores(step, score_cell(cell.known, y_pred, reference_pred)["metrics"])
-        log = tracker.text()
+    share_start = stream.shots is not None or stream.design.unlabelled
+    for step, learner in enumerate(run_stream(kind, settings, course, share_start)):
+        y_pred.append(ask(learner, course))
+        if joint:
+            reference_pred.append(joint[step])
+        elif step:
+            reference_pred.append(fit_once(kind, settings, space.course(settings, stream, step)))
+        else:
+            reference_pred.append(y_pred[0])
+        tracker.log(step, score_cell(cell.known, y_pred, reference_pred)["metrics"])
     windows, transfer = course.inputs.windows, _transfer(course, learner)
     record = {
         **cell.known,
@@ -70,7 +63,8 @@ def run_cell(space: Workspace, cell: Cell) -> Outcome:
     if spec.code_files and has_strayed(spec.code_files, loaded):
         record["key"] = ""  # it loaded code that its key does not cover, so it runs again
     # Through JSON here, so that analyses which cannot be stored fail their own cell.
-    return Outcome(cell.name, json.loads(json.dumps(complete_record(record), allow_nan=False)), log)
+    stored = json.loads(json.dumps(complete_record(record), allow_nan=False))
+    return Outcome(cell.name, stored, tracker.text())
 
 
 def _online(course: Course, learner: Learner, feature_seconds: float) -> Online:

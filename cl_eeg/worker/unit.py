@@ -21,6 +21,7 @@ from cl_eeg.scenarios.errors import DataError
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.worker.run_cell import run_cell
+from cl_eeg.worker.tracking import CellTracker
 from cl_eeg.worker.workspace import Workspace
 
 _ASK_NVML = "PYTORCH_NVML_BASED_CUDA_CHECK"
@@ -34,9 +35,8 @@ def outcomes(
     space = replace(workspace(unit, shared or ResultCache()), out=out)
     with isolated(unit.threads):
         for cell in unit.cells:
-            rows: list[dict[str, float]] = []
-            space.shared.curves = rows if unit.curves else None
-            yield replace(_attempt(space, cell), curves=(rows, unit.curves))
+            tracker = CellTracker(unit, cell, space.shared)
+            yield replace(_attempt(space, cell, tracker), curves=(tracker.epochs, unit.curves))
 
 
 def forget_subject() -> None:
@@ -82,10 +82,10 @@ def workspace(unit: WorkUnit, shared: ResultCache) -> Workspace:
     return Workspace(trials, unit.seed, device, unit.sources, shared, features)
 
 
-def _attempt(space: Workspace, cell: Cell) -> Outcome:
+def _attempt(space: Workspace, cell: Cell, tracker: CellTracker) -> Outcome:
     on_interrupt = signal.getsignal(signal.SIGINT)
     try:
-        return run_cell(space, cell)
+        return run_cell(space, cell, tracker)
     except SystemExit as exit:  # how Lightning passes on Ctrl-C and SIGTERM
         if isinstance(exit.__context__, KeyboardInterrupt) or exit.code is None:
             signal.signal(signal.SIGINT, on_interrupt)
