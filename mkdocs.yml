@@ -44,6 +44,7 @@ nav:
   - How to:
       - how-to/install.md
       - how-to/add-a-method.md
+      - how-to/lightning.md
       - how-to/own-data.md
       - how-to/decoder.md
       - how-to/run-at-scale.md
