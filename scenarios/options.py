@@ -6,16 +6,28 @@ import json
 import math
 import operator
 import os
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import MISSING, asdict, dataclass, field, fields, replace
 from enum import Flag
 from functools import cache
 from pathlib import Path
 from types import NoneType, UnionType
-from typing import Any, ClassVar, Literal, Self, Union, get_args, get_origin, get_type_hints
+from typing import (
+    Any,
+    ClassVar,
+    Literal,
+    Self,
+    TypeVar,
+    Union,
+    cast,
+    get_args,
+    get_origin,
+    get_type_hints,
+)
 
 from cl_eeg.errors import SettingError, nearest, not_a_choice
 
+Function = TypeVar("Function", bound=Callable[..., Any])
 _BOUNDS = {"least": operator.ge, "above": operator.gt, "most": operator.le, "below": operator.lt}
 _NOUNS = {
     bool: "true or false",
@@ -93,8 +105,8 @@ class Setting:
             value = value.tolist()
         if value is None and self.takes(NoneType, Any):
             return None
-        if value is None and self.default == []:
-            return []
+        if value is None and (self.default is False or self.default == []):
+            return type(self.default)()
         is_list = isinstance(value, list | tuple | range)
         only_list = all(_base(kind) in (list, NoneType) for kind in self.kinds)
         if (item := self.item) and (is_list or (only_list and value is not None)):
@@ -178,8 +190,13 @@ def checked(key: str, value: Any, kind: Any, **limits: Any) -> Any:
     return Setting(kind, **limits).checked(key, value)
 
 
-@cache
-def settings_of(options: type[Any]) -> dict[str, Setting]:
+def cache_by_class(function: Function) -> Function:
+    """``functools.cache`` for a function of a dataclass, which mypy takes to be unhashable."""
+    return cast(Function, cache(function))
+
+
+@cache_by_class
+def settings_of(options: type[Options]) -> dict[str, Setting]:
     """The settings of a class by name, in the order of its fields."""
     kinds = get_type_hints(options)
     return {

@@ -9,7 +9,6 @@ from cl_eeg.errors import SettingError
 from cl_eeg.executors.debug import debug
 from cl_eeg.executors.estimate import describe_cost
 from cl_eeg.executors.pipeline import Run, run_plans
-from cl_eeg.executors.schedule import count_workers
 from cl_eeg.experiments.comparison import compare
 from cl_eeg.experiments.definition import Experiment, load_experiment
 from cl_eeg.leaderboard.report.terminal import print_ranking
@@ -78,7 +77,7 @@ def _announce(plans: list[Plan]) -> None:
         waiting = {cell.name for unit in units for cell in unit.cells}
         for cell in cells:
             print("to run  " if cell.name in waiting else "finished", cell.name)
-    print(describe_cost(units, len(cells), count_workers(units, settings)), flush=True)
+    print(describe_cost(units, len(cells), settings.jobs), flush=True)
 
 
 def _conclude(runs: list[Run]) -> int:

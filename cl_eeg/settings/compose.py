@@ -46,6 +46,9 @@ def compose_values(values: Mapping[str, Any]) -> RunSettings:
     layered = _from_files(names) | given
     if layered.get("dataset.precomputed", getattr(_classes(names)["dataset"], "precomputed", 0)):
         layered.setdefault("preprocess.demean", False)  # no signal step may touch features
+    for key in ("scenario.shots", "scenario.sessions"):  # as version 0.1 read an empty list
+        if isinstance(layered.get(key), list | tuple) and not layered[key]:
+            layered[key] = None
     layered["given"] = frozenset(flatten(values))
     settings = _build(RunSettings, layered, _classes(names))
     check_run(settings)

@@ -11,7 +11,7 @@ from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.scenarios.options import Setting
 from cl_eeg.settings.config_files import config_file, options
 from cl_eeg.settings.hints import unknown_strategy, unknown_strategy_setting
-from cl_eeg.settings.schema import Overrides, RunSettings, StrategySettings
+from cl_eeg.settings.schema import Overrides, Reach, RunSettings, StrategySettings
 from cl_eeg.settings.strategy_defaults import (
     Config,
     built_in_config,
@@ -216,9 +216,9 @@ def _adapted(entry: str | type) -> tuple[str, StrategySettings] | None:
 
 def _added(run: RunSettings, config: Config, backbone_given: bool) -> StrategySettings:
     """The run's callbacks, scheduler and weights, as far as they are for this strategy."""
-    values, declared = run.values(), config["settings"]
-    pretrained = pretrained_setting(values)
-    added = run_wide(values) if "optimizer" in declared and "class_name" not in declared else {}
+    pretrained, declared = pretrained_setting(run.values()), config["settings"]
+    uses_lightning = "optimizer" in declared and "class_name" not in declared
+    added = run_wide(run.values(Reach.FITS)) if uses_lightning else {}
     if pretrained and shares_network(config) and not backbone_given:
         added["pretrained"] = pretrained
     return {key: value for key, value in added.items() if key not in declared}

@@ -17,7 +17,7 @@ from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.datasets import Dataset
 from cl_eeg.scenarios.experiences.scenario import Scenario
 from cl_eeg.scenarios.experiences.splits import SPLITS
-from cl_eeg.scenarios.options import Options, Setting, setting, settings_of
+from cl_eeg.scenarios.options import Options, Setting, cache_by_class, setting, settings_of
 from cl_eeg.scenarios.preparation.preprocess import Preprocess
 
 #: What a user gave, by dotted key, before it is checked.
@@ -303,17 +303,13 @@ class RunSettings(Options):
         """The values by dotted key: all, or those that reach ``reach``."""
         return {key: value for key, value in _leaves(self) if not reach or reach & reach_of(key)}
 
-    def changed(self, reach: Reach) -> Overrides:
-        """The same, for those that are not at their field's default."""
-        declared = leaves_of(RunSettings)
-        return {key: v for key, v in self.values(reach).items() if v != declared[key].default}
-
     def recorded(self) -> Overrides:
         """What a record stores beyond the first release's settings, such as the track.
 
         A default is left out, or the published protocols would refuse new records.
         """
-        return self.changed(Reach.RECORD)
+        declared, values = leaves_of(RunSettings), self.values(Reach.RECORD)
+        return {key: value for key, value in values.items() if value != declared[key].default}
 
 
 def _leaves(options: Options, prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -333,10 +329,10 @@ def section_class(declared: Setting) -> type[Options] | None:
     return kind if isinstance(kind, type) and issubclass(kind, Options) else None
 
 
-@cache
-def leaves_of(options: type[Any], prefix: str = "") -> dict[str, Setting]:
+@cache_by_class
+def leaves_of(options: type[Options], prefix: str = "") -> dict[str, Setting]:
     """The settings of a class and of its sections, by dotted key."""
-    leaves = {}
+    leaves: dict[str, Setting] = {}
     for name, declared in settings_of(options).items():
         section = section_class(declared)
         leaves |= leaves_of(section, f"{prefix}{name}.") if section else {prefix + name: declared}

@@ -101,6 +101,7 @@ class _Hasher(pickle.Pickler):
         return None
 
     def _reference(self, value: Any) -> Any:
+        parts: Callable[[Any], Iterator[Any]]
         if isinstance(value, ModuleType):
             module, parts = value.__name__, _module_parts
         elif isinstance(value, type):

@@ -135,6 +135,12 @@ def test_paths_and_class_names_stay_as_typed(text):
     assert settings.dataset.path.endswith(text)
 
 
+def test_null_turns_off_what_is_off_by_default():
+    settings = compose(["force=null", "callbacks=null"])
+    assert (settings.force, settings.callbacks) == (False, [])
+    assert compose(["scenario=new_subject", "scenario.shots=[]"]).scenario.shots is None
+
+
 def test_lists_as_people_type_them():
     settings = compose(["seeds=range(3)", "strategies=twin", "dataset.classes=[no, 01,'a,b',لا]"])
     assert (settings.seeds, settings.strategies) == ([0, 1, 2], ["twin"])
