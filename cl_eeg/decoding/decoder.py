@@ -131,7 +131,8 @@ class Decoder(ClassifierMixin, BaseEstimator):
         if known:
             fitted = self._fitted
         else:
-            fitted = Fitted(make_recipe(trials, len(new), **self.get_params(deep=False)))
+            arguments = self.get_params(deep=False)
+            fitted = Fitted(make_recipe(trials, len(new), montage.epochs_channels, **arguments))
         if len(new) > len(free := fitted.free_numbers):
             raise DataError(
                 f"{fitted.recipe.n_classes - len(free) + len(new)} classes are more than "

@@ -110,7 +110,9 @@ def _as_one(X: Any) -> Any:
     if isinstance(X, list | tuple) and X and all(map(is_epochs, X)):
         from mne import concatenate_epochs
 
-        return concatenate_epochs([one.copy().load_data() for one in X], verbose="error")
+        X = concatenate_epochs([one.copy().load_data() for one in X], verbose="error")
+    if is_epochs(X) and X.times[-1] <= 0:  # all of it precedes the event, so none is a baseline
+        return X.copy().load_data().shift_time(0, relative=False)
     return X.get_data() if hasattr(X, "get_data") and not is_epochs(X) else X
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -54,6 +54,7 @@ class Recipe:
 def make_recipe(
     trials: Trials,
     first: int,
+    channels: Sequence[str],
     *,
     strategy: str | type,
     sfreq: float | None,
@@ -63,9 +64,16 @@ def make_recipe(
     settings: Mapping[str, Any] | None,
     calibration_folds: int,
 ) -> Recipe:
-    """Check a ``Decoder``'s arguments, for these trials of its ``first`` classes."""
+    """Check a ``Decoder``'s arguments, for these trials of its ``first`` classes.
+
+    ``channels`` are all those of any Epochs. Settings may name them by place too, as ``ch1``.
+    """
     base: Overrides = {"strategies": [strategy], "track": track, "seeds": _plain(seed)}
     given = {key: _plain(value) for key, value in dotted(settings or {}).items()}
+    by_place = {f"ch{n}": name for n, name in enumerate(channels, 1) if f"ch{n}" not in channels}
+    for key in ("preprocess.channels", "preprocess.reference"):
+        if isinstance(given.get(key), list | tuple):
+            given[key] = [by_place.get(name, name) for name in given[key]]
     if given.pop("dataset.precomputed", False):
         base |= {"dataset": "files", "dataset.path": ".", "dataset.precomputed": True}  # never read
     if bare := {key for key in given if Reach.DECODER not in reach_of(key)}:

@@ -12,7 +12,9 @@ from sklearn.model_selection import GridSearchCV, cross_val_score
 from cl_eeg import Decoder, Strategy
 from cl_eeg.decoding import growth
 from cl_eeg.settings.compose import options
+from cl_eeg.settings.strategy_defaults import built_in_config
 from cl_eeg.strategies import EncoderMean
+from cl_eeg.strategies.core.stored_bytes import bytes_held
 from tests.release import decoders as released
 
 WORDS = ["yes", "no", "stop", "go"]
@@ -81,6 +83,13 @@ def test_channels_are_matched_by_name_and_the_rate_is_checked(tmp_path):
     for one in (decoder, fitted()):
         with pytest.raises(ValueError, match="128 Hz"):
             one.predict(epochs(later, sfreq=128))
+
+
+def test_epochs_before_their_event_and_channels_named_by_place_work_as_released():
+    (X, y), settings = record(), {"preprocess.channels": ["ch1", "C4"]}
+    decoder = Decoder("encoder_mean", 64, settings=settings).fit(epochs(X, tmin=-2), y)
+    X[:, 1] *= 5
+    assert decoder.score(epochs(X, tmin=-2), y) == 1
 
 
 def test_epochs_can_be_cross_validated():
@@ -183,10 +192,8 @@ def test_adapting_brings_back_a_later_day_and_all_of_it_survives_saving(tmp_path
 
 def holds(decoder, examples):
     """Whether any array in the strategy has one of these examples, scaled or not, as a row."""
-    from cl_eeg.strategies.core.stored_bytes import bytes_held
-
     strategy, arrays = decoder._fitted.learner.strategy, []
-    bytes_held(strategy, strategy.context, lambda one: arrays.append(one))
+    bytes_held(strategy, strategy.context, arrays.append)
     rows = [
         row
         for one in arrays
@@ -197,8 +204,13 @@ def holds(decoder, examples):
     return any(np.array_equal(row, one) for row in rows for one in (*examples, *scaled))
 
 
+# One name for each class. `dt2w` needs another track, and Avalanche's give no scores.
 FORGETTING = sorted(
-    name for name in options("strategy") if not name.startswith("avalanche") and name != "dt2w"
+    {
+        built_in_config(name)["target"]: name
+        for name in sorted(options("strategy"), reverse=True)
+        if not name.startswith("avalanche") and name != "dt2w"
+    }.values()
 )
 
 
@@ -282,3 +294,13 @@ def test_a_convolutional_network_goes_on_learning_alike_after_saving(tmp_path):
     decoder = fitted("naive", settings=SHORT | released.NARROW, calibration_folds=0)
     pair = [one.partial_fit(*record(["go"])) for one in (reloaded(decoder, tmp_path), decoder)]
     assert np.array_equal(*(one.decision_function(record()[0]) for one in pair))
+
+
+@pytest.mark.parametrize("name", ["recentre", "t3a", "self_training"])
+def test_what_was_adapted_is_saved_and_can_forget(name, tmp_path):
+    decoder, X = fitted(name, settings=SHORT, calibration_folds=0), 2 * record(seed=1)[0]
+    before = decoder.decision_function(X)
+    loaded = reloaded(decoder.adapt(X), tmp_path)
+    assert not np.array_equal(loaded.decision_function(X), before)
+    assert np.array_equal(loaded.decision_function(X), decoder.decision_function(X))
+    assert "no" not in loaded.forget("no").adapt(X).predict(X)
