@@ -63,11 +63,8 @@ def run_wide(run: Mapping[str, Any]) -> dict[str, Any]:
     """What the run adds to the settings of every strategy that trains a network, where given."""
     if run["scheduler"] and not is_own(run["scheduler"]):
         raise SettingError(f"scheduler takes FILE.py:name or module:name, not {run['scheduler']!r}")
-    added = {
-        "callbacks": [lightning_objects.name_of(one, "callbacks") for one in run["callbacks"]],
-        "scheduler": run["scheduler"],
-        "validation_fraction": run["validation_fraction"],
-    }
+    callbacks = [lightning_objects.name_of(one, "callbacks") for one in run["callbacks"]]
+    added = {**run, "callbacks": callbacks}
     return {key: value for key, value in added.items() if value}
 
 
