@@ -88,19 +88,6 @@ class ContinualMetrics(Metric):
         return self.compute()
 
 
-class Tracker:
-    """The log of a cell's metrics. ``CellTracker`` replaces it."""
-
-    def __init__(self, *_: object) -> None:
-        self._lines = [",".join([*SCORES, "step"])]
-
-    def log_scores(self, step: int, scores: Mapping[str, float | None]) -> None:
-        self._lines.append(",".join(map(str, [*(scores.get(n) or 0.0 for n in SCORES), step])))
-
-    def text(self) -> str:
-        return "\n".join(self._lines) + "\n"
-
-
 class CellTracker:
     """Collects what one cell reports as it runs, and passes it on to the run's loggers.
 

@@ -115,8 +115,7 @@ def run_trainer(
     callbacks += [pace] if steps < planned else []
     listened_to = shared.curves is not None or not all(isinstance(c, EachEpoch) for c in callbacks)
     whole = not listened_to and hooks <= EPOCH_HOOKS and module.automatic_optimization
-    report = getattr(shared.curves, "append", shared.curves)
-    curves = [Curves(report)] if listened_to else []
+    curves = [Curves(shared.curves)] if listened_to else []
     ours = [*curves, TrainLoss()] if hooks or listened_to else []
     # The trainer is handed the module's callbacks, and must not add them again.
     stand_ins: dict[str, Any] = {"configure_callbacks": list}

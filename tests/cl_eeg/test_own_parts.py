@@ -131,7 +131,7 @@ def test_own_parts_are_what_trains_in_this_process_and_in_workers():
             "one vector for each example, but for 3 it gave (3, 3, 129)",
         ),
         ("backbone=parts.py:biuld", "Did you mean build"),
-        ("backbone=EEGNett", "Did you mean EEGNet"),
+        ("backbone=SCCNett", "Did you mean SCCNet"),
         ("features=parts.py:one_number", "not to float32 of shape (8,)"),
         *(
             (f"features=parts.py:{name}", "depends on the other")
