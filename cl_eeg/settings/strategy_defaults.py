@@ -125,7 +125,8 @@ def _on_track(name: str, track: str, given: set[str], precomputed: bool) -> Conf
         return config
     config |= entry | {"settings": config["settings"] | settings}
     if (CONFIGS / "track" / "searched" / f"{track}.yaml").exists():
-        config["searched"] = config_file(f"track/searched/{track}").get(name, {})
+        found = config_file(f"track/searched/{track}")
+        config["searched"] = found.get(config.get("searched_as", name), {})
     return config
 
 

@@ -56,9 +56,6 @@ per_strategy:
     settings: *on_the_code
     ignores: *no_training
     search: {}
-  avalanche_slda:
-    settings: *on_the_code
-    search: {}
 
   # The imagined-speech methods, adapted to the code. docs/reference/methods.md lists how.
   ncm: &ncm
@@ -86,24 +83,24 @@ per_strategy:
     search: {lr: *rates, margin: [1.1, 1.4, 1.7], dimensions: [64, 128]}
 
   # The others: three values for a method's strength, around its default.
-  avalanche_derpp:
-    search: {lr: *rates, arguments: [{alpha: 0.03, beta: 0.5}, {alpha: 0.1, beta: 0.5}, {alpha: 0.5, beta: 0.5}]}
-  avalanche_ewc:
-    settings: {arguments: {ewc_lambda: 5000.0}}
-    search: {lr: *rates, arguments: [{ewc_lambda: 50.0}, {ewc_lambda: 5000.0}, {ewc_lambda: 500000.0}]}
-  avalanche_lwf:
-    search:
-      lr: *rates
-      arguments: [{alpha: 1.0, temperature: 2.0}, {alpha: 10.0, temperature: 2.0}, {alpha: 100.0, temperature: 2.0}]
   bic: {search: {lr: *rates, penalty: [0.01, 0.1, 1.0], validation: [0.1, 0.3]}}
   der_expand: {search: {lr: *rates, temperature: [0.2, 1.0, 5.0], lambda_a: [0.1, 1.0]}}
   ewc:
     settings: {strength: 10000.0}
     search: {lr: *rates, strength: [100.0, 10000.0, 1000000.0]}
   pass:
-    settings: {lambda_kd: 0.1}
+    settings: {lambda_kd: 0.1, turns: 1}  # a search that starts from 4 turns ends far lower
     search: {lr: *rates, lambda_kd: [0.01, 0.1, 1.0], turns: [1, 4], lambda_proto: [1.0, 10.0]}
   sketch_lda: {search: {shrinkage: [1.0, 4.0, 16.0], rank: [8, 32, 64]}}
   twin_anchored:
     settings: {later_lr: 0.0003, draws: 8, later_epochs: 10}  # a sixth of its steps elsewhere
     search: {lr: *rates, later_lr: [0.0001, 0.0003, 0.001], noise: [1.0, 2.0], centroids: [1, 3]}
+
+  # Avalanche's classes are here to check ours, and take what the search found for ours.
+  avalanche_derpp: {searched_as: null, settings: {lr: 0.00015, arguments: {alpha: 1.0, beta: 1.0}}}
+  avalanche_er_ace: {searched_as: er_ace}
+  avalanche_ewc: {searched_as: null, settings: {lr: 0.00015, arguments: {ewc_lambda: 500.0}}}
+  avalanche_icarl: {searched_as: icarl}
+  avalanche_lwf: {searched_as: null, settings: {lr: 0.00015, arguments: {alpha: 100.0, temperature: 2.0}}}
+  avalanche_replay: {searched_as: replay}
+  avalanche_slda: {searched_as: null, settings: {backbone: identity, arguments: {shrinkage_param: 0.955}}}

@@ -15,3 +15,9 @@ search_on:  # the data of `search`
   - {dataset: thielen2021, subjects: [1, 2], scenario: groups, scenario.first: 10, scenario.group_size: 2}
   - {dataset: openvep, scenario: groups, scenario.first: 16, scenario.group_size: 4}
   - {dataset: nexus, scenario: groups, scenario.first: 15, scenario.group_size: 3}
+per_strategy:  # these are newer than this track's search, and take a relative's values
+  knn_cosine: {searched_as: knn}
+  lwf_mc: {searched_as: icarl}
+  naive_tuned: {searched_as: naive}
+  ncm_cosine: {searched_as: ncm}
+  slda_cosine: {searched_as: slda}

@@ -13,3 +13,9 @@ search:
 search_on:  # the data of `search`
   - {dataset: sarmiento2021, subjects: [1, 2], scenario: one_by_one}
   - {dataset: thielen2021, subjects: [1, 2], scenario: groups, scenario.first: 10, scenario.group_size: 5}
+per_strategy:  # these are newer than this track's search, and take a relative's values
+  knn_cosine: {searched_as: knn}
+  lwf_mc: {searched_as: icarl}
+  naive_tuned: {searched_as: naive}
+  ncm_cosine: {searched_as: ncm}
+  slda_cosine: {searched_as: slda}

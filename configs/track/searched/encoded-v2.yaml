@@ -16,6 +16,7 @@ knn_cosine: {"lr": 5.62e-06, "k": 1}  # 12 tries: 0.493 to 0.567
 lucir: {"lr": 0.0045, "lambda_base": 1.0, "eta": 10.0}  # 12 tries: 0.484 to 0.590
 lwf: {"lr": 0.00015, "lambda_o": 100.0}  # 12 tries: 0.247 to 0.492
 lwf_mc: {"lr": 0.00015}  # 12 tries: 0.493 to 0.525
+mir: {"lr": 0.00015, "candidates": 50}  # 12 tries: 0.518 to 0.585
 naive_tuned: {"lr": 8.86e-05}  # 12 tries: 0.278 to 0.442
 ncm: {"lr": 4.86e-07}  # 12 tries: 0.528 to 0.728
 ncm_cosine: {"lr": 1.0e-06}  # 12 tries: 0.672 to 0.679
