@@ -14,14 +14,13 @@ from cl_eeg.planning.cells import Answers
 from cl_eeg.scenarios.experiences.splits import Rows
 from cl_eeg.settings.schema import StrategySettings
 from cl_eeg.strategies.core.contract import Strategy, can_adapt
-from cl_eeg.strategies.methods.bounds.joint import Joint
 from cl_eeg.worker.course import Course, with_labels
 from cl_eeg.worker.learner import Learner
 
 
 def adaptation(kind: type[Strategy]) -> Literal["none", "unlabelled", "labels"]:
     """What a strategy gets of unlabelled trials. The upper bound is told their labels."""
-    if issubclass(kind, Joint):
+    if kind.settings_file == "joint":  # importing it would put its code into every cache key
         return "labels"
     return "unlabelled" if can_adapt(kind) else "none"
 
