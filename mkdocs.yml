@@ -45,6 +45,7 @@ nav:
       - how-to/install.md
       - how-to/add-a-method.md
       - how-to/lightning.md
+      - how-to/paper-table.md
       - how-to/own-data.md
       - how-to/decoder.md
       - how-to/run-at-scale.md
