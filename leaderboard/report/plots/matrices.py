@@ -87,9 +87,16 @@ def _sheet(
     panels: Mapping[str, np.ndarray],
     ticks: Sequence[str],
     labels: tuple[str, str, str],
+    *,
     numbers: bool,
+    ticks_once: bool = False,
 ) -> tuple[Figure, float]:
-    """Square matrices by title, under the labels of x, y and the colours. Also their headroom."""
+    """Square matrices by title, under the labels of x, y and the colours. Also their headroom.
+
+    Args:
+        numbers: write each share into its square.
+        ticks_once: label the first panel only. Many labels are most of a sheet's time.
+    """
     side = _side(len(ticks))
     titles = [wrapped(title, int(side * 16)) for title in panels]
     above = max(height_for([title], 0) for title in titles) + LINE_HEIGHT
@@ -110,7 +117,7 @@ def _sheet(
                     left + centres[j], top + centres[i], f"{100 * share:.0f}", size=6, **style
                 )
         for centre, tick in zip(centres, ticks, strict=True):
-            if tick and not left:
+            if tick and not (place if ticks_once else left):
                 sheet.text(-0.03, top + centre, tick, size=font, ha="right")
             if place >= across * (lines - 1) and len(ticks) <= _MOST_BELOW:
                 turn = 90 * (longest > 2)
@@ -141,7 +148,7 @@ def accuracy_matrices(ranking: Ranking) -> Plot | None:
     labels = f"Tested on {part}", "After experience", "Accuracy (%)"
     every = math.ceil(steps / 10)
     ticks = [str(step + 1) * (step % every == 0) for step in range(steps)]
-    figure, headroom = _sheet(panels, ticks, labels, steps <= 6)
+    figure, headroom = _sheet(panels, ticks, labels, numbers=steps <= 6)
     caption = f"The accuracy matrix: each {part} after each step, averaged over subjects."
     return Plot("accuracy_matrix", caption, figure, headroom)
 
@@ -163,6 +170,7 @@ def confusions(ranking: Ranking, rows: Sequence[Row], sheet: int) -> Plot:
     numbers = len(classes) <= 10 and len(ranking.rows) * len(classes) ** 2 <= _MOST_NUMBERS
     panels = {label(row): confusion(row, classes) for row in rows}
     labels = "Answer", "True class", "% of the true class"
-    figure, headroom = _sheet(panels, list(map(_short, classes)), labels, numbers)
+    ticks, once = list(map(_short, classes)), sheet > 1 and len(classes) > _MOST_BELOW
+    figure, headroom = _sheet(panels, ticks, labels, numbers=numbers, ticks_once=once)
     caption = "Confusion after the last experience, averaged over subjects. Each row sums to 100%."
     return Plot("confusion" + f"-{sheet}" * (sheet > 1), caption, figure, headroom)
