@@ -3,6 +3,7 @@
 acil: {"gamma": 178.0, "expansion": 2000}  # 12 tries: 0.614 to 0.676
 bic: {"lr": 0.00015, "penalty": 0.1, "validation": 0.3}  # 12 tries: 0.557 to 0.657
 bof: {"smoothing": 5.66, "levels": 2}  # 12 tries: 0.626 to 0.636
+der_expand: {"lr": 0.0005, "temperature": 5.0, "lambda_a": 1.0}  # 12 tries: 0.657 to 0.657
 derpp: {"lr": 0.00015, "alpha": 1.0, "beta": 1.0}  # 12 tries: 0.518 to 0.581
 er_ace: {"lr": 0.000284}  # 12 tries: 0.623 to 0.637
 ewc: {"lr": 0.00015, "strength": 1000.0}  # 12 tries: 0.404 to 0.439
@@ -21,6 +22,7 @@ naive_tuned: {"lr": 8.86e-05}  # 12 tries: 0.278 to 0.442
 ncm: {"lr": 4.86e-07}  # 12 tries: 0.528 to 0.728
 ncm_cosine: {"lr": 1.0e-06}  # 12 tries: 0.672 to 0.679
 pass: {"lr": 0.0005, "lambda_kd": 0.1, "turns": 1, "lambda_proto": 10.0}  # 12 tries: 0.627 to 0.627
+ranpac: {"ridge": 1.78, "projections": 2000}  # 12 tries: 0.614 to 0.713
 replay: {"lr": 0.000181}  # 12 tries: 0.530 to 0.607
 siamese: {"lr": 9.0e-06, "margin": 1.4, "k": 1}  # 12 tries: 0.420 to 0.514
 siamese_shared: {"lr": 0.0015, "margin": 1.7, "dimensions": 64}  # 12 tries: 0.427 to 0.484
