@@ -6,17 +6,24 @@ Settings hold only names, as they are stored. Whoever runs a strategy loads the 
 from __future__ import annotations
 
 import json
+import warnings
 from pathlib import Path
 from typing import Any
 
 from cl_eeg.strategies.core.errors import StrategyError
 
 LOADED: dict[str, Any] = {}
+_warned: dict[Any, Any] = {}
 
 
 def is_own(name: object) -> bool:
     """Whether a name is ``FILE.py:name`` or ``module:name``, and so not one of ours."""
     return isinstance(name, str) and ":" in name
+
+
+def warn_of_part(message: str) -> None:
+    """Warn once, and from no library's module: a run hides the warnings of those."""
+    warnings.warn_explicit(message, UserWarning, "bench", 0, registry=_warned)
 
 
 def model_config(weights: Path) -> dict[str, Any]:

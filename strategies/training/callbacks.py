@@ -14,8 +14,10 @@ from lightning.pytorch.callbacks import Checkpoint
 from lightning.pytorch.loggers import Logger
 
 from cl_eeg.strategies.core.errors import StrategyError
+from cl_eeg.strategies.core.parts import warn_of_part
 
 _PACKAGES = ("lightning.pytorch.", "pytorch_lightning.")
+_VALIDATION = ("val_loss", "val_accuracy")
 _HOOKS = [
     name for name, member in vars(Callback).items() if callable(member) and not name.startswith("_")
 ]
@@ -58,6 +60,17 @@ def place_checkpoints(callbacks: Iterable[Any], folder: Path | None, keep_dirpat
             callback.dirpath = f"{given}/{folder.parent.name}/{folder.name}"
         else:
             callback.dirpath = str(folder)
+
+
+def warn_of_missing_scores(callbacks: Iterable[Any], trainer: Trainer) -> None:
+    """After a fit: name the setting that a callback's ``monitor`` lacked."""
+    for callback in callbacks:
+        monitor = getattr(callback, "monitor", None)
+        if monitor in _VALIDATION and monitor not in trainer.callback_metrics:
+            name = type(callback).__name__
+            warn_of_part(
+                f"{name} monitors {monitor}, which needs validation_fraction=, such as 0.2"
+            )
 
 
 class TrainLoss(Callback):
@@ -123,7 +136,7 @@ class Curves(Callback, Logger):
         self._close_epoch(trainer)
 
     def _close_epoch(self, trainer: Trainer) -> None:
-        for name in trainer.callback_metrics.keys() & {"val_loss", "val_accuracy"}:
+        for name in trainer.callback_metrics.keys() & _VALIDATION:
             self.values.setdefault(name, [float(trainer.callback_metrics[name])])
         if self.values and self.report:
             means = {name: fmean(self.values[name]) for name in sorted(self.values)}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import warnings
 import zlib
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
@@ -19,7 +18,7 @@ from torch.optim.lr_scheduler import ReduceLROnPlateau
 from cl_eeg.strategies.core.contract import Experience, Floats, Labels, Strategy, is_built_in
 from cl_eeg.strategies.core.errors import DivergenceError, StrategyError
 from cl_eeg.strategies.core.first_fits import first_fit_of
-from cl_eeg.strategies.core.parts import LOADED
+from cl_eeg.strategies.core.parts import LOADED, warn_of_part
 from cl_eeg.strategies.core.scaling import Scaler
 from cl_eeg.strategies.features import feature
 from cl_eeg.strategies.training.generators import forked_generators, seed_torch
@@ -151,8 +150,7 @@ class GradientStrategy(Strategy, LightningModule):
         """Run a trainer on the parameters that require gradients. Options default to settings."""
         hooks = overridden_hooks(type(self), GradientStrategy)
         if "validation_step" in hooks and "val_dataloader" not in hooks and not self._validation:
-            message = f"{type(self).__name__}.validation_step is not called without "
-            warnings.warn_explicit(f"{message}validation_fraction=", UserWarning, "bench", 0)
+            warn_of_part(f"{type(self).__name__}.validation_step needs validation_fraction=")
         if self._validation:
             head = getattr(self.network, "head", self.network)
             callbacks = [ValidationScores(self._validation_scores, head), *(callbacks or [])]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +13,7 @@ from torch import Tensor, nn
 from cl_eeg.strategies.backbones import pretraining_rate
 from cl_eeg.strategies.core.contract import Floats
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.parts import LOADED, model_config
+from cl_eeg.strategies.core.parts import LOADED, model_config, warn_of_part
 
 
 class FixedScale:
@@ -48,10 +47,8 @@ def check_rate(source: str, backbone: str, sfreq: float) -> None:
     advice = f"set preprocess.resample={rate:g}"
     if config:
         raise StrategyError(f"pretrained={source} was {message}; {advice}")
-    warnings.warn_explicit(  # without a config.json, they may be the user's own
-        f"the published {backbone} was {message}. If {source} is that, {advice}",
-        *(UserWarning, "bench", 0),
-    )
+    # Without a config.json, the weights may be the user's own.
+    warn_of_part(f"the published {backbone} was {message}. If {source} is that, {advice}")
 
 
 def require_all_weights(model: nn.Module, stored: Mapping[str, Tensor], source: str) -> None:

@@ -18,7 +18,13 @@ from torch import Tensor
 
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.reuse import ResultCache
-from cl_eeg.strategies.training.callbacks import Curves, TrainLoss, as_callback, place_checkpoints
+from cl_eeg.strategies.training.callbacks import (
+    Curves,
+    TrainLoss,
+    as_callback,
+    place_checkpoints,
+    warn_of_missing_scores,
+)
 from cl_eeg.strategies.training.rank import as_rank_zero
 from cl_eeg.strategies.training.shortcuts import EPOCH_HOOKS, WholeEpoch, plugins_looked_up_once
 
@@ -148,6 +154,8 @@ def run_trainer(
             for name in stand_ins:
                 del vars(module)[name]
             module.trainer = None
+            if not validation:
+                warn_of_missing_scores(callbacks, trainer)
     module.zero_grad()
     module.to(device).eval()
     shared.projected_seconds += (planned - steps) * pace.seconds_per_step()

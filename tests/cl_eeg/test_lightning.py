@@ -153,6 +153,12 @@ def test_a_users_validation_step_gets_the_held_out_batches_or_a_warning(monkeypa
         Validates(strategy.context, **without).learn(blobs([0, 1]))
 
 
+def test_monitoring_a_validation_score_without_validation_warns(monkeypatch):
+    monkeypatch.setitem(LOADED, "test:best", lambda: ModelCheckpoint(monitor="val_accuracy"))
+    with pytest.warns(UserWarning, match="validation_fraction"):
+        build("naive", callbacks=["test:best"]).learn(blobs([0, 1]))
+
+
 def test_an_untrained_head_gives_no_validation_loss():
     naive = build("naive", validation_fraction=0.25)
 
