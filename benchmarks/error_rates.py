@@ -179,7 +179,7 @@ def rates(run: Callable[[Generator], Findings], runs: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    runs = int(sys.argv[1]) if sys.argv[1:] else 2000
+    runs = int(sys.argv[1]) if sys.argv[1:] else 1000
     claims = list(one_dataset(np.random.default_rng(0), "nexus"))
     print(f"| Design, people | {' | '.join(claims)} |\n| --- |{' ---: |' * len(claims)}")
     for design, run in DESIGNS.items():
