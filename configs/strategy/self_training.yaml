@@ -3,7 +3,7 @@ extends: replay
 searched_as: replay
 target: cl_eeg.strategies.methods.drift.self_training:SelfTraining
 settings:
-  # The best mean of 12 pairs on validation trials. The paper has alpha 3.
+  # Chosen on validation trials, where larger values did harm. The paper has alpha 3.
   alpha: 0.3
   adapt_lr: 0.00003
 about:
