@@ -39,7 +39,7 @@ TRIES: dict[str, tuple[type[Strategy] | None, list[str]]] = {
     "linear, on its features": (Linear, ["strategies=[siamese]"]),
     "linear, on logcov": (Linear, ["strategies=[siamese]", LOGCOV]),
     "siamese, on logcov": (None, ["strategies=[siamese]", LOGCOV]),
-    "siamese, track=encoded-v2": (None, ["strategies=[siamese]", "track=encoded-v2"]),
+    "siamese_shared, track=encoded": (None, ["strategies=[siamese_shared]", "track=encoded"]),
 }
 
 

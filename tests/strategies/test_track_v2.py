@@ -5,8 +5,11 @@ import pytest
 import torch
 from scipy.spatial.distance import cdist
 
+from cl_eeg import check_strategy
+from cl_eeg.commands.search import _on_track
 from cl_eeg.settings.catalogue import catalogue
 from cl_eeg.settings.compose import compose, compose_values
+from cl_eeg.settings.config_files import config_file
 from cl_eeg.settings.registry import resolve_strategies
 from cl_eeg.settings.signal_needs import signal_needed
 from cl_eeg.strategies import FrozenNetwork, StrategyError
@@ -48,6 +51,19 @@ def test_naive_trains_as_joint_does_and_neither_is_searched():
     naive, joint, tuned = resolve_strategies(compose([V2, "strategies=[naive,joint,naive_tuned]"]))
     assert naive.settings == joint.settings
     assert (naive.search, joint.search, list(tuned.search)) == ({}, {}, ["lr"])
+
+
+def test_every_strategy_with_a_grid_has_its_searched_values():
+    found = config_file("track/searched/encoded-v2")
+    assert sorted(found) == _on_track("encoded-v2")
+    for spec in resolve_strategies(compose([V2, f"strategies=[{','.join(found)}]"])):
+        assert {key: spec.settings[key] for key in spec.search} == found[spec.name]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["bof", "fecam", "fetril", "siamese", "slda"])
+def test_the_forms_for_the_code_keep_the_contract(name):
+    check_strategy(name, V2)
 
 
 def test_a_new_setting_leaves_a_released_tracks_settings_alone_until_it_is_given():
