@@ -14,7 +14,9 @@ EVERY=naive,naive_tuned,joint,lwf,lwf_mc,ewc,pass,replay,derpp,gdumb,icarl,mir,e
 EVERY+=,der_expand,slda,slda_cosine,fecam,ranpac,fetril,acil,teen,ncm,ncm_cosine,knn,knn_cosine
 EVERY+=,twin,twin_anchored,siamese,siamese_shared,bof,encoder_mean,sketch_lda
 ON_A_SIGNAL=$EVERY,riemann
-OVER_DAYS=$ON_A_SIGNAL,finetune_latest,recentre,riemann_drift
+# With several rankings in a protocol: the bounds, the papers' methods, rehearsal and closed forms.
+CORE=joint,naive,lwf,replay,icarl,twin,ncm,siamese,bof,slda,fecam,teen,encoder_mean,sketch_lda
+OVER_DAYS=$CORE,riemann,recentre,riemann_drift
 # Without labels: each method that adapts, after the same method without adaptation.
 UNLABELLED=joint,encoder_mean,sketch_lda,cautious_lda,riemann,recentre,replay,self_training,t3a
 MEMORY=(--multirun memory=0.05,0.1,0.25,0.5 'strategies=[replay,derpp,er_ace,icarl,encoder_mean,joint]')
@@ -25,7 +27,7 @@ SARMIENTO=(dataset=sarmiento2021 "subjects=[$(seq -s, 15)]")
 MYODISCO=(dataset=myodisco "subjects=[$(seq -s, 14)]")
 FIVE='seeds=[0,1,2,3,4]'  # for one person, where class orders are all that can be repeated
 PAIRS=(scenario=groups scenario.group_size=2)
-FEW_SHOT=(scenario=few_shot 'scenario.shots=[1,2,4,8]')
+FEW_SHOT=(scenario=few_shot 'scenario.shots=[1,4,8]')
 LATER=(scenario=new_word_later 'scenario.refresher=[0,1,3]')
 NO_LABELS=(scenario=new_session scenario.labelled=false "strategies=[$UNLABELLED]")
 
@@ -77,9 +79,9 @@ protocol somach-encoded-v2-one-by-one false "Silent commands (EMG): three, then 
 
 # How many trials does a new word need? How large a memory?
 protocol torres2016-encoded-v2-few-shot true "Imagined words: a new one from few trials" "$UNSEEN" \
-  "${TORRES[@]}" "${FEW_SHOT[@]}" "strategies=[$EVERY]"
+  "${TORRES[@]}" "${FEW_SHOT[@]}" "strategies=[$CORE]"
 protocol myodisco-encoded-v2-few-shot false "Hand gestures (EMG): a new one from few trials" "$UNSEEN" \
-  "${MYODISCO[@]}" "${FEW_SHOT[@]}" "strategies=[$ON_A_SIGNAL]"
+  "${MYODISCO[@]}" "${FEW_SHOT[@]}" "strategies=[$CORE,riemann]"
 protocol torres2016-encoded-v2-memory true "Imagined words: four, then one, by size of memory" "$UNSEEN" \
   "${TORRES[@]}" scenario=new_word "${MEMORY[@]}"
 protocol myodisco-encoded-v2-memory false "Hand gestures (EMG): two at a time, by size of memory" "$UNSEEN" \

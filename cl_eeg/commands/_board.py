@@ -22,6 +22,7 @@ def describe_board(path: Path, standings: Sequence[Standing], manual: str = "") 
             family=about.family,
             idea=about.idea,
             reference=about.reference,
+            paper=about.paper,
             checked_against=about.checked_against,
             stores_trials=about.stores_trials,
             files=_files(name),

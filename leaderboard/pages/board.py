@@ -25,6 +25,7 @@ class Method:
     family: str = "submitted"
     idea: str = ""
     reference: str = ""
+    paper: str = ""
     checked_against: str = ""
     stores_trials: bool | None = None  # at its defaults
     files: Mapping[str, str] = field(default_factory=dict)  # its code and defaults, by path
