@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from cl_eeg.commands._board import describe_board
 from cl_eeg.commands._rebuild import bench_command, departures
@@ -150,7 +151,9 @@ def run(arguments: list[str]) -> int:
     step, used = _STEPS[name]
     given = {override: override.partition("=") for override in overrides}
     # Sentences and commands are taken as typed, with their quotes, and may be empty.
-    prose = {key: text or None for key, sign, text in given.values() if sign and key in paths.PROSE}
+    prose: dict[str, Any] = {
+        key: text or None for key, sign, text in given.values() if sign and key in paths.PROSE
+    }
     others = [one for one in overrides if given[one][0] not in prose]
     others = ["documents=null" if one == "documents=[]" else one for one in others]
     settings = replace(read_settings(others, BoardSettings), **prose)

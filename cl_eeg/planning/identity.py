@@ -59,7 +59,7 @@ class CellMaker:
             dataset=dataset.label,
             subject=index.subject,
             scenario=settings.scenario.name,
-            design=cast(Design, stream.design._asdict()),
+            design=cast(Design, asdict(stream.design)),
             track=settings.track,
             reference=settings.reference,
             strategy=spec.name,

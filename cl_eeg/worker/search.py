@@ -41,7 +41,7 @@ class Scorer:
     def _scores(self, unit: WorkUnit, spec: Spec, settings: StrategySettings) -> list[float]:
         cells = [cell for cell in unit.cells if cell.spec.name == spec.name]
         facts = ("data_fingerprint", "seed", "experiences", "train_ids", "test_ids")
-        asked = [[cell.known[fact] for fact in facts] for cell in cells]
+        asked = [[dict(cell.known)[fact] for fact in facts] for cell in cells]
         sources = [source.fingerprint for source, _ in unit.sources]
         key = digest([asked, sources, spec.code, str(spec.target), spec.objective, settings], 32)
         path = cache_folder() / "search-v1" / f"{key}.json"

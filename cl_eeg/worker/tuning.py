@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from itertools import product
 from typing import Any
 
@@ -65,7 +66,7 @@ def held_out_metrics(
     said = answers(spec.load(), settings, space.course(settings, stream))
     y_true = space.trials.y[stream.test].tolist()
     cell = {
-        "design": stream.design._asdict(),
+        "design": asdict(stream.design),
         "experiences": stream.experiences,
         "y_true": y_true,
         "timeline": {"test_parts": stream.test_parts},

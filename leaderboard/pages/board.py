@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from cl_eeg.common import digest
 from cl_eeg.leaderboard.board.entry import Entry
@@ -104,7 +104,8 @@ class Board:
         """What the entry's author declared, or what we know of a built-in one's defaults."""
         entry = self.entry(row)
         known = self.method(row.strategy).stores_trials
-        return entry.get("stores_trials", known if known or entry["overrides"] == "" else None)
+        usual = known if known or entry["overrides"] == "" else None
+        return cast(bool | None, entry.get("stores_trials", usual))
 
 
 def protocol_page(standing: Standing) -> str:

@@ -108,7 +108,7 @@ def beside_quoted(board: Board, lines: Iterable[Line]) -> Table:
                     "Method": Field(line.name, link=line.page),
                     "Recordings": Field(quoted.dataset),
                     "Quoted": number(quoted.accuracy),
-                    "On this board": number(same and same.accuracy),
+                    "On this board": number(same.accuracy if same else None),
                     "Source": Field(quoted.source),
                 }
             )

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from cl_eeg.scenarios.experiences.splits import Rows
 
 
-class Design(NamedTuple):
+@dataclass(frozen=True)
+class Design:
     """How a scenario's records are scored and labelled. Every record carries it.
 
     Attributes:

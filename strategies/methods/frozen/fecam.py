@@ -66,7 +66,7 @@ class FeCAM(FrozenNetwork):
         m, mu_0, F_0 = earlier or (0, mu, mu[:0])
         rows = [z - mu, np.sqrt(m) * F_0, *([np.sqrt(m * n / (m + n)) * (mu - mu_0)] if m else [])]
         F = np.linalg.qr(np.vstack(rows) / np.sqrt(m + n), mode="r")
-        return m + n, mu_0 + n / (m + n) * (mu - mu_0), F.astype(np.float32)
+        return m + n, mu_0 + n / (m + n) * (mu - mu_0), np.asarray(F, np.float32)
 
     def mahalanobis(self, gap: Floats, sigma: Floats) -> Floats:
         """(examples,) squared lengths of the rows of ``gap``, under ``correlation(sigma)``."""

@@ -39,13 +39,13 @@ class SLDA(FrozenNetwork):
             t, deviation = self.c.sum(), z_t - self.mu[k]
             if self.has_backbone:
                 delta = t * np.outer(deviation, deviation) / (t + 1)
-                self.sigma = (t * self.sigma + delta) / (t + 1)
+                self.sigma: Floats = (t * self.sigma + delta) / (t + 1)
             else:
                 rows.append(np.sqrt(t / (t + 1)) * deviation)
             self.c[k] += 1
             self.mu[k] += deviation / self.c[k]
         if rows:  # the same recursion, unrolled
-            self.ridge *= float(before / self.c.sum())
+            self.ridge: float = self.ridge * float(before / self.c.sum())
             self.keep_factor(np.vstack([np.sqrt(before) * self.F, *rows]) / np.sqrt(self.c.sum()))
 
     def initialise(self, z: Floats, y: Labels) -> None:
@@ -64,7 +64,7 @@ class SLDA(FrozenNetwork):
 
     def keep_factor(self, F: Floats) -> None:
         """Keep the triangular matrix with the same F'F."""
-        self.F: Floats = np.linalg.qr(F, mode="r").astype(np.float32)
+        self.F: Floats = np.asarray(np.linalg.qr(F, mode="r"), np.float32)
 
     def discriminate(self, z: Floats) -> Floats:
         """W z + b: w_k = Lambda mu_k, b_k = -mu_k w_k / 2, Lambda = ((1 - e) Sigma + e I)^-1."""
