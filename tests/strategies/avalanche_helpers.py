@@ -20,11 +20,11 @@ def draw(classes, seed=1, trials=TRIALS):
 STREAM = [draw([0, 1]), draw([2]), draw([3])]
 TEST = draw([0, 1, 2, 3], seed=2)
 BASE = parse(["backbone=conv", "features=psd", "memory=14"])
-RUN = compose_values(BASE | {"budget.epochs": 4, "budget.batch_size": 8, "budget.lr": 0.001})
+RUN = BASE | {"budget.epochs": 4, "budget.batch_size": 8, "budget.lr": 0.001}
 
 
 def make(name, seed=0, shared=None, shape=SHAPE, **settings):
-    (spec,) = resolve_strategies(RUN | {"strategies": [name]})
+    (spec,) = resolve_strategies(compose_values(RUN | {"strategies": [name]}))
     context = Context(shape, SHAPE, 128.0, CLASSES, seed, shared or ResultCache(), "cpu", 64)
     return spec.load()(context, **spec.settings | settings)
 
