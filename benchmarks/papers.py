@@ -22,11 +22,11 @@ MEASURES = {"accuracy": "all words", "new_accuracy": "new word", "forgetting": "
 
 
 class Run(NamedTuple):
-    """One run of an experiment, with our number of repeats, and its rows' measures by strategy."""
+    """One run of an experiment, our repeats on each split, and its measures by strategy."""
 
     experiment: str
     label: str
-    repeats: int
+    repeats: tuple[int, int]
     title: str
     rows: dict[str, tuple[str, ...]]
 
@@ -40,15 +40,15 @@ class Run(NamedTuple):
 
 BOTH, ALL = ("accuracy", "new_accuracy"), tuple(MEASURES)
 RUNS = (
-    Run("twin_table3_torres", "default", 1, "", {"twin": ALL, "ncm": ALL, "twin - ncm": ALL}),
-    Run("twin_table3_torres", "literal", 1, "literal", {"twin": ALL}),
-    Run("twin_table2_torres", "3 centroids", 1, "3 centroids", {"twin": BOTH}),
-    Run("thesis_table5_2_torres", "", 1, "", {"knn": BOTH}),
-    Run("thesis_table_a1", "", 10, "no word new", {"bof": ("accuracy",)}),
-    Run("thesis_table_a2", "", 10, '"up" new', {"bof": ("accuracy", "recall of arriba")}),
-    Run("thesis_table_a3", "", 10, '"down" new', {"bof": ("accuracy", "recall of abajo")}),
-    Run("thesis_table_a5", "calibration 10", 2, '"up" adds codewords', {"bof": BOTH}),
-    Run("thesis_table_a6", "calibration 10", 2, '"down" adds codewords', {"bof": BOTH}),
+    Run("twin_table3_torres", "default", (3, 1), "", {"twin": ALL, "ncm": ALL, "twin - ncm": BOTH}),
+    Run("twin_table3_torres", "literal", (1, 0), "literal", {"twin": ALL}),
+    Run("twin_table2_torres", "3 centroids", (1, 0), "3 centroids", {"twin": BOTH}),
+    Run("thesis_table5_2_torres", "", (1, 1), "", {"knn": BOTH}),
+    Run("thesis_table_a1", "", (10, 10), "no word new", {"bof": ("accuracy",)}),
+    Run("thesis_table_a2", "", (10, 10), '"up" new', {"bof": ("accuracy", "recall of arriba")}),
+    Run("thesis_table_a3", "", (10, 10), '"down" new', {"bof": ("accuracy", "recall of abajo")}),
+    Run("thesis_table_a5", "calibration 10", (1, 1), '"up" adds codewords', {"bof": BOTH}),
+    Run("thesis_table_a6", "calibration 10", (1, 1), '"down" adds codewords', {"bof": BOTH}),
 )
 
 
@@ -58,27 +58,31 @@ def train(run: Run, split: str, out: Path, full: bool, jobs: int) -> None:
     del values["experiment"]
     values["strategies"] = [name for name in run.rows if " - " not in name]
     if not full:
-        values["seeds"] = values["seeds"][: run.repeats]
+        values["seeds"] = values["seeds"][: run.repeats[SPLITS.index(split)]]
         values |= {"scenario.shots": SHOTS} if "scenario.shots" in values else {}
-    cl_eeg.bench(**values)
+    if values["seeds"]:
+        cl_eeg.bench(**values)
 
 
 def table(out: Path) -> str:
-    """Means over subjects in percent, each with its 95% interval. The last column is paired."""
+    """Means over subjects in percent, each with its 95% interval. Differences are paired."""
     lines = [
         "| Method | Measure | Quoted | Random split | Chronological | Random adds | Repeats |",
         "| --- | --- | ---: | ---: | ---: | ---: | ---: |",
     ]
     for run in RUNS:
-        cells = [read_run(run.folder(out, split)).cells for split in SPLITS]
-        repeats = " and ".join(dict.fromkeys(str(len({c.seed for c in some})) for some in cells))
+        folders = [run.folder(out, split) for split in SPLITS]
+        cells = [read_run(folder).cells if folder.exists() else [] for folder in folders]
+        repeats = ", ".join(str(len({cell.seed for cell in some})) for some in cells)
         for strategy, names in run.rows.items():
             method = " − ".join(f"`{name}`" for name in strategy.split(" - "))
             for name in names:
                 random, in_time = (measure(some, strategy, name) for some in cells)
-                gap = {subject: random[subject] - in_time[subject] for subject in random}
+                gap = {subject: random[subject] - in_time[subject] for subject in in_time}
                 figures = [
                     f"{fmean(values.values()):.1f} ({interval_of(values, of, name)})"
+                    if values
+                    else ""
                     for values, of in ((random, strategy), (in_time, strategy), (gap, "a - b"))
                 ]
                 quoted = run.part().quoted[strategy].get(name)
