@@ -40,7 +40,7 @@ class Run(NamedTuple):
 
 BOTH, ALL = ("accuracy", "new_accuracy"), tuple(MEASURES)
 RUNS = (
-    Run("twin_table3_torres", "default", (3, 1), "", {"twin": ALL, "ncm": ALL, "twin - ncm": BOTH}),
+    Run("twin_table3_torres", "default", (1, 1), "", {"twin": ALL, "ncm": ALL, "twin - ncm": BOTH}),
     Run("twin_table3_torres", "literal", (1, 0), "literal", {"twin": ALL}),
     Run("twin_table2_torres", "3 centroids", (1, 0), "3 centroids", {"twin": BOTH}),
     Run("thesis_table5_2_torres", "", (1, 1), "", {"knn": BOTH}),
