@@ -29,5 +29,5 @@ class BalancedReplay(cl_eeg.GradientStrategy):
 
 if __name__ == "__main__":
     cl_eeg.check_strategy(BalancedReplay)
-    table = cl_eeg.bench(protocol="openvep-encoded-groups", strategies=[BalancedReplay])
+    table = cl_eeg.bench(protocol="openvep-encoded-v2-groups", strategies=[BalancedReplay])
     print(table[["strategy", "accuracy", "forgetting", "stored_bytes"]])
