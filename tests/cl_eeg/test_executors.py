@@ -144,7 +144,11 @@ def test_a_parallel_and_a_serial_run_can_share_one_out(tmp_path, serial, monkeyp
         assert (one.wait(180), two.wait(180)) == (0, 0)
         said = one.stderr.read() + two.stderr.read()
     assert [line for line in said.splitlines() if line] == []
-    assert records(tmp_path) == serial
+    unkeyed = dict.fromkeys(("code", "key"))  # they cover the variable, which Trapped reads
+    found, expected = (
+        {n: r | unkeyed for n, r in run.items()} for run in (records(tmp_path), serial)
+    )
+    assert found == expected
 
 
 @pytest.mark.parametrize(

@@ -186,7 +186,8 @@ def test_the_derived_command_composes_to_the_runs_settings(cli, tmp_path):
     asked = compose(["scenario=few_shot", "dataset.drift=0.5", "preprocess.notch=50", classes])
     records = sweep(subjects=2, shots=(1, 3), seeds=(4,))
     for record in records:
-        record["settings"] |= {name: asked[name].copy() for name in ("dataset", "preprocess")}
+        record["settings"]["dataset"] = {"name": "simulated", **asked.dataset.as_json()}
+        record["settings"]["preprocess"] = asked.preprocess.as_json()
         record["settings"]["scenario"] = {"name": "few_shot"}
         record["settings"]["split"] |= {"name": "kfold", "folds": 3}
     write_run(tmp_path / "results", records)

@@ -41,7 +41,7 @@ def test_labels_stay_text_and_figures_load(page, path):
     assert set(names) == set(AWKWARD)
     assert page.locator("main script, main i, main u, h2 b, pre b").count() == 0
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert all(widths) and len(widths) == (0 if page.locator(".menu").count() else 9)
+    assert all(widths) and len(widths) == (0 if page.locator(".menu").count() else 10)
 
 
 def test_a_phone_shows_the_verdict_first_and_needs_no_sideways_scroll(page):
