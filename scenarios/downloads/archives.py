@@ -13,6 +13,8 @@ from cl_eeg.scenarios.guard import check_size, reading
 
 Members = Iterator[tuple[str, int, Callable[[], bytes]]]  # name, size, and how to read it
 _RAR5_SINCE = 3_004_000  # libarchive 3.4.0
+_RAR5_START = b"Rar!\x1a\x07\x01\x00"
+_RAR5_END = re.compile(rb"\x03\x05[\x00\x04][\x00\x01]")  # size, type, header flags, volume flag
 
 
 def read_members(path: Path, pattern: str) -> dict[str, bytes]:
@@ -47,6 +49,11 @@ def _rar(path: Path) -> Members:
             "(apt install libarchive-tools, dnf install libarchive, or conda install libarchive), "
             "or unpack the archives into a folder of their own and set dataset.path to it"
         )
+    with path.open("rb") as file:
+        start = file.read(len(_RAR5_START))
+        file.seek(max(0, path.stat().st_size - 1024))
+        if start == _RAR5_START and not _RAR5_END.search(file.read()):
+            raise DataError(f"{path} is cut short: the archive's closing header is missing")
     with path.open("rb") as file, libarchive.fd_reader(file.fileno(), "all", "none") as archive:
         for entry in archive:
             yield str(entry.pathname), entry.size or 0, partial(b"".join, entry.get_blocks(2**16))
