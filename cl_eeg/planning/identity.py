@@ -16,7 +16,7 @@ from cl_eeg.scenarios.experiences.cohort import Cohort
 from cl_eeg.scenarios.experiences.splits import Split
 from cl_eeg.scenarios.experiences.streams import Stream
 from cl_eeg.settings.registry import Spec
-from cl_eeg.settings.schema import Reach, RunSettings, StrategySettings
+from cl_eeg.settings.schema import Reach, RunSettings, StrategySettings, reach_of
 
 _IDENTITY = ("dataset", "subject", "scenario", "strategy", "seed", "fold", "shots", "settings")
 _DECIDE_THE_TRIALS = (
@@ -145,11 +145,10 @@ class CellMaker:
 
 def _asked(settings: RunSettings) -> dict[str, object]:
     """The single values that the user gave and that bear on results, for ``load_results``."""
-    whole_run = settings.values(Reach.WHOLE_RUN)
     return {
         key: value
         for key, value in flatten(settings.values()).items()
-        if key in settings.given and key not in whole_run and key != "dataset.path"
+        if key in settings.given and Reach.WHOLE_RUN not in reach_of(key) and key != "dataset.path"
         if isinstance(value, str | int | float)
     }
 

@@ -70,7 +70,7 @@ def table(output):
 @pytest.mark.parametrize("name", options("experiment"))
 def test_every_experiment_runs_on_its_datasets_layout(name, paths, tmp_path, capsys, monkeypatch):
     monkeypatch.setattr("cl_eeg.commands.bench.describe_cost", lambda *_: "")  # tested below
-    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_: None)
+    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_, **__: None)
     full = parts(f"experiment={name}", "dataset.path=anywhere")
     assert {settings.budget.name for settings in full} == {"paper"}
     shots = ["scenario.shots=[1,2]"] * (full[0].scenario.name == "few_shot")
@@ -98,7 +98,7 @@ def test_the_cost_comes_first_and_our_figures_are_the_records(tmp_path, capsys):
 
 
 def test_differences_are_paired_by_subject(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_: None)
+    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_, **__: None)
     main(["bench", "experiment=zablocki_table3", *SIMULATED, "subjects=1,2", f"out={tmp_path}"])
     score = {
         (r["subject"], r["strategy"]): r["metrics"]["accuracy"] for r in records(tmp_path).values()
@@ -150,7 +150,7 @@ def test_the_published_features_stand_in_unless_other_data_is_named(paths, real_
 
 def test_a_thesis_table_runs_on_the_real_features(real_data, tmp_path, capsys, monkeypatch):
     monkeypatch.setenv("CL_EEG_DATA", str(real_data))
-    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_: None)
+    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_, **__: None)
     fewer = "subjects=[1,5,25]", "seeds=0"
     assert main(["bench", "experiment=thesis_table_a2", *fewer, f"out={tmp_path}"]) == 0
     scores = [100 * record["metrics"]["accuracy"] for record in records(tmp_path).values()]

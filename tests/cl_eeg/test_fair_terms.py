@@ -94,8 +94,8 @@ def test_code_that_no_key_can_cover_always_runs_again(project, inside):
 
 
 def test_force_runs_finished_cells_again(project):
-    top = "class helper: ..."
-    inside = "helper.ANSWER = int(np.loadtxt('weights.txt'))"
+    top = "from types import SimpleNamespace"
+    inside = "helper = SimpleNamespace(ANSWER=int(np.loadtxt('weights.txt')))"
     (project / "methods/mine.py").write_text(MINE.format(top=top, inside=inside))
     (project / "weights.txt").write_text("0")
     _, classes = answers()

@@ -1,6 +1,7 @@
 """The scenarios over time and the one-pass budget, from planning to the leaderboard."""
 
 import json
+import re
 import shlex
 
 import numpy as np
@@ -209,7 +210,7 @@ def test_a_run_goes_through_the_leaderboard_and_back(tmp_path, capsys, monkeypat
     assert "Ran 0 cell(s)" in capsys.readouterr().out
     other = f"out={tmp_path / 'other'}"
     assert main(["bench", "protocol=p", f"board={board}", "strategies=[recentre]", other]) == 0
-    assert "encoder_mean: Published" in capsys.readouterr().out
+    assert re.search(r"^\d\S* +encoder_mean ", capsys.readouterr().out, re.M)  # the published row
     assert main(["leaderboard", "add", other, f"path={board}", "protocol=p"]) == 0
 
     forged = entry["cells"][0]["online"] if case == "session" else entry["cells"][0]

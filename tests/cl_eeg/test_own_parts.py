@@ -239,7 +239,7 @@ def test_debug_shows_the_whole_traceback_of_the_users_cell_and_stores_nothing(ca
 
 
 def test_arrays_and_epochs_give_what_their_file_gives(tmp_path, monkeypatch):
-    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_: None)
+    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_, **__: None)
     X = np.random.default_rng(0).normal(size=(30, 3, 128)) * np.tile([1, 2, 3], 10)[:, None, None]
     y, order = list("abc" * 10), 200 * np.arange(30)
     info = mne.create_info(["C3", "Cz", "C4", "EOG"], 128, ["eeg"] * 3 + ["eog"])

@@ -225,7 +225,7 @@ def test_myodisco_comes_in_one_archive_and_passes_the_audit(real_data, server, t
 
 
 def test_myodisco_runs_in_every_kind_of_scenario(real_data, tmp_path, monkeypatch):
-    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_: None)
+    monkeypatch.setattr("cl_eeg.executors.pipeline.write_report", lambda *_, **__: None)
     classes = ["extension", "flexion", "hand_close", "z_rest"]
     data = {"name": "myodisco", "path": real_data / "myodisco", "classes": classes}
     for scenario in ("groups", "new_word_later", "new_session", "subject_stream"):

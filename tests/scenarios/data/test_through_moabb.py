@@ -102,7 +102,7 @@ def test_a_downloaded_archive_cannot_write_outside_its_folder(tmp_path, monkeypa
 def test_a_missing_extra_is_named_with_its_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "moabb", None)
     for settings in ({"name": "nieto2022"}, {"name": "moabb", "moabb_name": "Kalunga2016"}):
-        with refused(r"needs moabb: in the checkout, run pip install .*\[moabb\]"):
+        with refused(r"needs moabb: in the checkout, .*--extra=moabb.*\[moabb\]"):
             read(**settings)
 
 
