@@ -21,7 +21,7 @@ LAYERS = {
     "cl_eeg": "atomic notes common errors console user_code settings planning worker decoding "
     "executors experiments inspection checking api commands cli __main__",
 }
-CITATION = re.compile(r"\b(19|20)\d\d\b|, \w+ and \w+$|^this project")  # a year, or authors
+CITATION = re.compile(r"\b(19|20)\d\d\b|, \w+ and \w+$|^this project|^the usual ")
 EVERYWHERE = ("cl_eeg.atomic", "cl_eeg.common", "cl_eeg.errors", "cl_eeg.notes")
 ACROSS = {
     "scenarios": (),
@@ -84,8 +84,8 @@ def test_the_docs_name_every_strategy():
     assert [name for name in names if f"`{name}`" not in table] == []
 
 
-def test_every_strategy_cites_a_paper_or_says_that_it_is_ours():
+def test_every_strategy_cites_a_year_or_authors_unless_it_is_ours_or_a_usual_baseline():
     entries = catalogue()
     assert [name for name in options("strategy") if name not in entries] == []
-    cited = {name: about.reference for name, about in entries.items() if about.family != "bounds"}
+    cited = {name: about.reference for name, about in entries.items()}
     assert {name: text for name, text in cited.items() if not CITATION.search(text)} == {}
