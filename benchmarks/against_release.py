@@ -144,9 +144,9 @@ def predictions(folder: Path) -> dict[str, dict[str, Any]]:
 
 
 def holds(now: Any, then: Any) -> bool:
-    """Whether a field has all its released values. A dictionary may have gained keys."""
+    """Whether a field has all its released values, timings aside. It may have gained keys."""
     if isinstance(then, dict) and isinstance(now, dict):
-        return all(holds(now.get(key), value) for key, value in then.items())
+        return all(holds(now.get(key), then[key]) for key in then if not key.endswith("_seconds"))
     return bool(now == then)
 
 
