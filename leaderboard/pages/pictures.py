@@ -35,8 +35,8 @@ def draw(answer: Answer) -> str:
     # One new class from few trials: its recall. A refresher of the old classes: their accuracy too.
     few_shot = pairs[0][1].ranking.design["count"] == "shots"
     score = (lambda row: row.new_class_recall or 0) if few_shot else (lambda row: row.accuracy)
-    # Plain fine-tuning recalls the new class by forgetting the others, so it would mislead here.
-    shown = [label for label in _shown(answer.findings, 1) if label != "naive"]
+    # Plain fine-tuning recalls a new class by forgetting the others, so its recall would mislead.
+    shown = [label for label in _shown(answer.findings, 1) if not (few_shot and label == "naive")]
     panels = {dataset_name(m): _count_curves(finding, m, shown, score) for finding, m in pairs}
     if few_shot:
         return _lines(panels, "Trials of the new class", "Its recall")
