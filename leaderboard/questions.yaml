@@ -21,7 +21,7 @@ questions:
     protocols:
       Words: [torres2016-encoded-v2-memory]
       Gestures: [myodisco-encoded-v2-memory]
-  - ask: A new word on another day, with a few labels?
+  - ask: Another day, with a few labels?
     picture: trials
     shots: 3
     protocols: [myodisco-encoded-v2-new-word-later, nexus-encoded-v2-new-word-later]

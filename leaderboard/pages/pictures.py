@@ -31,7 +31,7 @@ def draw(answer: Answer) -> str:
         return _dots(answer.findings)
     if answer.question.picture == "memory":
         panels = {dataset_name(member): _memory_curves(member) for _, member in pairs}
-        return _lines(panels, "Memory", "Accuracy")
+        return _lines(panels, "Memory (below 1, a share of the training trials)", "Accuracy")
     # One new class from few trials: its recall. A refresher of the old classes: their accuracy too.
     few_shot = pairs[0][1].ranking.design["count"] == "shots"
     score = (lambda row: row.new_class_recall or 0) if few_shot else (lambda row: row.accuracy)
