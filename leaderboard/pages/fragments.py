@@ -26,11 +26,10 @@ _UNRANKED = ("Strategy", "Accuracy", "95% CI", "Old", "New", "Forget.", "Intrans
 
 
 def _brief(standing: Standing, table: Table, remark: str = "") -> str:
-    """A short table under its verdict, with whatever the data is not."""
+    """A short table under its verdict and its facts."""
     comparison = standing.comparison
     title = table.title.replace(f", {comparison.track} track", "")  # the facts name it
-    about = "".join(f" ({caveat})" for caveat in comparison.caveats if caveat not in title)
-    lead = escape.markdown(f"{title}{about}: {table.facts} {remark}".strip())
+    lead = escape.markdown(f"{title}: {table.facts} {remark}".strip())
     verdict = escape.markdown(comparison.verdict.headline)
     return f"**{verdict}** {lead}\n\n{markdown_remarks(table)}\n"
 

@@ -11,7 +11,7 @@ from cl_eeg.leaderboard.report.documents import html_page
 from cl_eeg.leaderboard.stats.across import Member
 from cl_eeg.leaderboard.stats.row import Row
 
-WIDTH, HEIGHT = 380, 164  # pixels
+WIDTH, HEIGHT = 380, 154  # pixels
 _LEADERS = 4  # methods drawn beside the baseline and the bounds
 _LETTER = 6.8  # the width of a letter, in pixels
 _KEY_LINE = 14
