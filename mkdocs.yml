@@ -28,7 +28,9 @@ plugins:
 markdown_extensions:
   - pymdownx.superfences
   - tables
-  - toc: {permalink: true}
+  - toc:  # anchors as on GitHub
+      permalink: true
+      slugify: !!python/object/apply:pymdownx.slugs.slugify {kwds: {case: lower}}
 
 validation:
   omitted_files: warn

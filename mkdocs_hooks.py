@@ -39,7 +39,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     }
     for path in sorted(linked):
         address = _address(path)
-        if address.startswith("source/") and path.is_file():
+        if address.startswith("source/") and path.exists():
             files.append(File.generated(config, address, content=_shown(path)))
     return files
 
@@ -82,10 +82,12 @@ def _address(path: Path) -> str:
 
 
 def _shown(path: Path) -> str:
-    """A file as a page of its own. A notebook stays as it is, for download."""
-    text = path.read_text("utf-8")
+    """A file, or a folder's files, as a page. A notebook stays as it is, for download."""
     if path.suffix == ".ipynb":
-        return text
-    language = {".pyi": "python"}.get(path.suffix, path.suffix.lstrip("."))
-    head = f"---\nsearch:\n  exclude: true\n---\n# `{path.relative_to(ROOT).as_posix()}`"
-    return f"{head}\n\n``````{language}\n{text}\n``````\n"
+        return path.read_text("utf-8")
+    parts = [f"---\nsearch:\n  exclude: true\n---\n# `{path.relative_to(ROOT).as_posix()}`"]
+    for file in sorted(path.glob("[!.]*.*")) if path.is_dir() else [path]:
+        language = {".pyi": "python"}.get(file.suffix, file.suffix.lstrip("."))
+        parts += [f"## `{file.name}`"] * path.is_dir()
+        parts.append(f"``````{language}\n{file.read_text('utf-8')}\n``````")
+    return "\n\n".join(parts) + "\n"
