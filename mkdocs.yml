@@ -24,6 +24,10 @@ plugins:
             separate_signature: true
             merge_init_into_class: true
             heading_level: 3
+            filters:  # whatever the reference shows is public for good
+              - "!^_"
+              - "!^(reference_key|new_network|pretrain_on|seeded|shared_fit|tensors|train)$"
+              - "!^(fingerprint|join|take|beside)$"
 
 markdown_extensions:
   - pymdownx.superfences
