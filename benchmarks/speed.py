@@ -122,7 +122,8 @@ class Measures:
             else f"four methods and the reference on the cells of `{self.protocol}`: Avalanche "
             f"over ours (accuracy {float(peer[-1].printed.split()[-1]):.2f} and {accuracy:.2f})"
         )
-        yield row(what, peer, ours, "faster code")
+        cause = "faster code" if cores else "the next row's, and the peer's second thread"
+        yield row(what, peer, ours, cause)
 
     def one_core(self) -> Iterator[str]:
         return self.avalanche(cores=1)
