@@ -85,7 +85,7 @@ def test_other_data_is_refused_before_training(capsys, tmp_path):
 
 @pytest.mark.parametrize("name", protocol_names(PACKAGE / "leaderboard"))
 def test_each_published_protocol_gives_exactly_its_cells(name, real_data):
-    values = {"protocol": name, "strategies": ["riemann"]}
+    values = {"protocol": name, "strategies": ["encoder_mean"]}
     path = real_data / settings_for(values).dataset.name
     stored = json.loads((ROOT / "leaderboard/results" / name / "protocol.json").read_bytes())
     assert len(plan_for(values | {"dataset.path": path}).cells) == len(stored["cells"])
