@@ -213,7 +213,8 @@ def test_a_run_goes_through_the_leaderboard_and_back(tmp_path, capsys, monkeypat
     assert re.search(r"^\d\S* +encoder_mean ", capsys.readouterr().out, re.M)  # the published row
     assert main(["leaderboard", "add", other, f"path={board}", "protocol=p"]) == 0
 
-    forged = entry["cells"][0]["online"] if case == "session" else entry["cells"][0]
+    first = entry["cells"][0]
+    forged = (entry["every_cell"] | first)["online"] if case == "session" else first
     forged["y_pred"] = json.loads(json.dumps(forged["y_pred"]).replace("a", "b"))
     path.write_text(json.dumps(entry | {"checksum": checksum(entry)}))
     assert main(["leaderboard", "verify", f"path={board}"]) == 1
