@@ -5,13 +5,15 @@ install those names. Copying, not following the links in ``cl_eeg``, also works 
 has no symbolic links.
 """
 
+import re
 from pathlib import Path
 from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
 FOLDERS = ("configs", "leaderboard", "scenarios", "strategies")
-PAGES = ("leaderboard/README.md", "leaderboard/index.html")  # `protocol=` needs only the results
+# The board's pages are left out: `protocol=` needs only the results.
+PAGES = re.compile(r"leaderboard/(README\.md|\w+\.html|(methods|protocols)/.*)")
 
 
 class Subpackages(BuildHookInterface):
@@ -27,6 +29,6 @@ class Subpackages(BuildHookInterface):
                 if (
                     file.is_file()
                     and "__pycache__" not in path.parts
-                    and path.as_posix() not in PAGES
+                    and not PAGES.fullmatch(path.as_posix())
                 ):
                     build_data["force_include"][str(file)] = f"cl_eeg/{path.as_posix()}"
