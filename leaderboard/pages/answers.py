@@ -11,7 +11,6 @@ from cl_eeg.leaderboard.board.standings import Standing
 from cl_eeg.leaderboard.pages.questions import Question
 from cl_eeg.leaderboard.report.wording import count, shots_label
 from cl_eeg.leaderboard.stats.across import Member, Pool
-from cl_eeg.leaderboard.stats.contest import Gain
 from cl_eeg.leaderboard.stats.row import Row
 
 NEAREST_MEAN = "encoder_mean"
@@ -36,7 +35,8 @@ class Finding:
     def winner(self) -> Row | None:
         """The most accurate method, if it is significantly above the baseline."""
         best = self.leaders[0]
-        return best if _is_above(self.pool.gains.get(best)) else None
+        gain = self.pool.gains.get(best)
+        return best if gain and gain.is_above else None
 
     @property
     def advised(self) -> Row:
@@ -126,10 +126,6 @@ class Answer:
             return ""
         parts = [f"{row.new_class_recall:.2f}{_on(finding, member)}" for member, row in rows]
         return f"{method.label} recalls the new class at {' and '.join(parts)}."
-
-
-def _is_above(gain: Gain | None) -> bool:
-    return bool(gain and gain.significant and gain.estimate.mean > 0)
 
 
 def dataset_name(member: Member) -> str:

@@ -77,7 +77,7 @@ def main_table(board: Board) -> list[Line]:
             family = board.method(row.strategy).family
             line = lines.setdefault(name, Line(name, method_page(row.strategy), family, stores))
             gain = ranking.gains.get(row) if tested else None
-            beats = bool(gain and gain.significant and gain.estimate.mean > 0)
+            beats = bool(gain and gain.is_above)
             line.scores[standing.name] = Score(
                 row, row.accuracy - ranking.baseline.accuracy, row in leaders, beats
             )

@@ -36,6 +36,11 @@ class Gain:
         return self.p_holm < ALPHA
 
     @property
+    def is_above(self) -> bool:
+        """Whether the row is significantly more accurate than the other."""
+        return self.significant and self.estimate.mean > 0
+
+    @property
     def interval(self) -> tuple[float, float] | None:
         """The simultaneous 95% interval, which excludes zero just where the gain is significant.
 
@@ -114,7 +119,7 @@ class Contest(ABC):
         """Whether a row is significantly above the one of this name; None without such a test."""
         other = choose_baseline(self.rows, baseline)
         gain = self.gains_over(other).get(row) if other.is_called(baseline) else None
-        return None if gain is None else gain.significant and gain.estimate.mean > 0
+        return None if gain is None else gain.is_above
 
     def pairs_among(self, rows: Collection[Row]) -> dict[tuple[Row, Row], Gain]:
         """First minus second, for every two of these rows that pair, corrected over them all."""
@@ -146,6 +151,6 @@ class Contest(ABC):
         behind = {
             second
             for (first, second), gain in pairs.items()
-            if first is ranked[0] and gain.significant and gain.estimate.mean > 0
+            if first is ranked[0] and gain.is_above
         }
         return [row for row in ranked if row not in behind]
