@@ -33,7 +33,7 @@ from cl_eeg.strategies.core.stored_bytes import bytes_held
 from cl_eeg.strategies.training.gradient import GradientStrategy
 from cl_eeg.strategies.training.memory import Memory
 from cl_eeg.strategies.training.network import outputs
-from cl_eeg.strategies.training.trainer import make_optimizer
+from cl_eeg.strategies.training.optimizers import make_optimizer
 
 
 class Avalanche(GradientStrategy):

@@ -24,9 +24,10 @@ from cl_eeg.strategies.features import feature
 from cl_eeg.strategies.training.generators import forked_generators, seed_torch
 from cl_eeg.strategies.training.modes import rest, wake
 from cl_eeg.strategies.training.network import Network, outputs
+from cl_eeg.strategies.training.optimizers import make_optimizer
 from cl_eeg.strategies.training.pretrained import FixedScale
 from cl_eeg.strategies.training.shortcuts import WholeEpoch, overridden_hooks
-from cl_eeg.strategies.training.trainer import Batch, Epoch, Shuffled, make_optimizer, run_trainer
+from cl_eeg.strategies.training.trainer import Batch, Epoch, Shuffled, run_trainer
 from cl_eeg.strategies.training.validation import ValidationScores, held_out
 
 # The run's settings that change a fit, beside callbacks.

@@ -12,7 +12,7 @@ from torch.nn import functional as F
 
 from cl_eeg.strategies.core.contract import Context
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.training.trainer import Batch
+from cl_eeg.strategies.training.trainer import Batch, rows_of
 
 
 class Memory:
@@ -100,7 +100,7 @@ class Memory:
         """
         drawn = torch.stack([self.draw(count) for _ in range(samples)])
         rows, places = drawn.unique(return_inverse=True)
-        old_x, *rest = (tensor[rows] for tensor in self.tensors)
+        old_x, *rest = rows_of(self.tensors, rows)
         h, old_h = network(torch.cat([x, old_x])).split([len(x), len(rows)])
         return h, *(tuple(tensor[at] for tensor in (old_h, *rest)) for at in places)
 
@@ -116,8 +116,7 @@ class Memory:
 
     def sample(self, count: int) -> Batch:
         """Up to ``count`` different examples, at random."""
-        rows = self.draw(count)
-        return tuple(tensor[rows] for tensor in self.tensors)
+        return rows_of(self.tensors, self.draw(count))
 
 
 def herd(phi: Tensor, count: int) -> Tensor:

@@ -61,7 +61,9 @@ class WholeEpoch:
         optimizer: Any = module.optimizers()
         for batch in islice(self.batches, trainer.max_steps - trainer.global_step):
             loss = loss_of(batch)
-            optimizer.zero_grad()
+            for group in optimizer.param_groups:  # zero_grad(), without its profiler's mark
+                for weights in group["params"]:
+                    weights.grad = None
             if loss is not None:
                 loss = loss["loss"] if isinstance(loss, Mapping) else loss
                 loss.backward()

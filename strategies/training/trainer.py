@@ -16,7 +16,6 @@ from lightning.pytorch.callbacks import Checkpoint, ProgressBar
 from lightning.pytorch.plugins.environments import LightningEnvironment
 from torch import Tensor
 
-from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.training.callbacks import (
     Curves,
@@ -38,6 +37,16 @@ class Epoch(Protocol):
     def __iter__(self) -> Iterator[Batch]: ...
 
 
+def rows_of(tensors: Sequence[Tensor], rows: Tensor) -> Batch:
+    """``tensor[rows]`` of each. Where it gives the same, ``index_select`` takes a fifth as long."""
+    return tuple(
+        one.index_select(0, rows)
+        if isinstance(one, Tensor) and one.is_cpu and one.is_contiguous()
+        else one[rows]
+        for one in tensors
+    )
+
+
 class Shuffled:
     """Rows of some tensors in a new random order each epoch, without a DataLoader's overhead."""
 
@@ -49,7 +58,7 @@ class Shuffled:
 
     def __iter__(self) -> Iterator[Batch]:
         for rows in torch.randperm(len(self.tensors[0])).split(self.batch_size):
-            yield tuple(tensor[rows] for tensor in self.tensors)
+            yield rows_of(self.tensors, rows)
 
 
 class EachEpoch(Callback):
@@ -77,18 +86,6 @@ def _make_trainer(device: str, **options: Any) -> Trainer:
             enable_model_summary=False,
             num_sanity_val_steps=0,
         )
-
-
-def make_optimizer(
-    name: str, parameters: list[torch.nn.Parameter], lr: float, weight_decay: float, beta2: float
-) -> torch.optim.Optimizer:
-    """A fused optimiser: it updates each tensor in one pass over memory, not in a dozen."""
-    if name == "sgd":
-        return torch.optim.SGD(parameters, lr, weight_decay=weight_decay, fused=True)
-    if name not in ("adam", "adamw"):
-        raise StrategyError(f"unknown optimizer {name!r}. Choose from: adam, adamw, sgd")
-    kind = torch.optim.Adam if name == "adam" else torch.optim.AdamW
-    return kind(parameters, lr, (0.9, beta2), weight_decay=weight_decay, fused=True)
 
 
 def run_trainer(

@@ -8,6 +8,7 @@ from torch.optim.optimizer import register_optimizer_step_post_hook
 from cl_eeg.strategies.core.errors import StrategyError
 from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.core.stored_bytes import bytes_held
+from cl_eeg.strategies.training.optimizers import Adam
 from tests.support import blobs, build, weights
 
 STREAM = ([0, 1], [2, 3], [4])
@@ -107,3 +108,20 @@ def test_shared_results_are_computed_once_while_there_is_room():
     for key in "abab":
         shared.once(key, lambda key=key: calls.append(key) or np.zeros(10))
     assert calls == ["a", "b", "b"]
+
+
+@pytest.mark.parametrize("options", [{}, {"weight_decay": 0.1}, {"amsgrad": True}])
+def test_our_adam_takes_the_steps_of_torchs_to_the_last_bit(options):
+    def trained(kind):
+        torch.manual_seed(0)
+        always, sometimes = (torch.nn.Parameter(torch.randn(5, 3)) for _ in range(2))
+        optimizer = kind([always, sometimes], 0.01, fused=True, **options)
+        schedule = torch.optim.lr_scheduler.ExponentialLR(optimizer, 0.9)
+        for step in range(6):
+            optimizer.zero_grad()
+            (always.sin().sum() + (sometimes.square().sum() if step % 2 else 0)).backward()
+            optimizer.step()
+            schedule.step()
+        return [always, sometimes], optimizer.state_dict()["state"]
+
+    torch.testing.assert_close(trained(Adam), trained(torch.optim.Adam), rtol=0, atol=0)
