@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from cl_eeg.scenarios.trials import TrialIndex
 
 PERMUTATIONS = 9999
+_AT_ONCE = 32  # shuffles, whose tables then fit in the processor's cache
 Integers = NDArray[np.int64]
 
 
@@ -66,27 +68,41 @@ def p_values(sequences: Integers, partitions: list[Integers], timed: bool) -> li
 
     It is one-sided: classes spread more evenly than by chance (rounds, cycles) score near 1.
     """
-    rng = np.random.default_rng(0)
-    scores = [_clustering(sequences, partitions, timed)]
-    for size in np.diff(np.linspace(0, PERMUTATIONS, 41).astype(int)):
-        shuffled = rng.permuted(np.tile(sequences[0], (size, 1)), axis=1)
-        scores.append(_clustering(shuffled, partitions, timed))
+    rng, clustering = np.random.default_rng(0), _clustering(sequences[0], partitions, timed)
+    scores = [clustering(sequences)]
+    for done in range(0, PERMUTATIONS, _AT_ONCE):
+        size = min(_AT_ONCE, PERMUTATIONS - done)
+        scores.append(clustering(rng.permuted(np.tile(sequences[0], (size, 1)), axis=1)))
     table = np.concatenate(scores)
     largest = ((table - table.mean(axis=0)) / np.maximum(table.std(axis=0), 1e-3)).max(axis=1)
     observed, null = largest[: len(sequences)], largest[len(sequences) :]
     return [float((1 + (null >= z - 1e-6).sum()) / (1 + len(null))) for z in observed]
 
 
-def _clustering(sequences: Integers, partitions: list[Integers], timed: bool) -> NDArray[Any]:
-    """(sequences, statistics): Pearson's chi-square of class by part, up to a constant, for each
-    partition of the cues; then, if they are timed, the count of immediate repeats."""
-    counts = np.bincount(sequences[0])
-    columns = []
-    for part in partitions:
-        expected = np.outer(np.bincount(part), counts).ravel() / len(part)
-        cells = sequences + part * len(counts) + np.arange(len(sequences))[:, None] * len(expected)
-        seen = np.bincount(cells.ravel(), minlength=len(sequences) * len(expected))
-        columns.append((seen * seen).reshape(len(sequences), -1) @ (1 / expected))
-    if timed:
-        columns.append((sequences[:, 1:] == sequences[:, :-1]).sum(axis=1))
-    return np.column_stack(columns)
+def _clustering(
+    labels: Integers, partitions: list[Integers], timed: bool
+) -> Callable[[Integers], NDArray[Any]]:
+    """A function from (sequences, cues), each a shuffle of ``labels``, to (sequences, statistics).
+
+    They are Pearson's chi-square of class by part, up to a constant, for each partition of the
+    cues; then, if those are timed, the count of immediate repeats.
+    """
+    counts = np.bincount(labels)
+    weights = [len(part) / np.outer(np.bincount(part), counts).ravel() for part in partitions]
+    offsets = [
+        part * len(counts) + np.arange(_AT_ONCE)[:, None] * len(weight)
+        for part, weight in zip(partitions, weights, strict=True)
+    ]
+
+    def statistics(sequences: Integers) -> NDArray[Any]:
+        columns = []
+        for weight, offset in zip(weights, offsets, strict=True):
+            cells = sequences + offset[: len(sequences)]
+            # Each cue adds its cell's count once, which sums the squares of the cells that occur.
+            seen = np.bincount(cells.ravel()).take(cells)
+            columns.append((seen * weight.take(sequences + offset[0])).sum(axis=1))
+        if timed:
+            columns.append((sequences[:, 1:] == sequences[:, :-1]).sum(axis=1))
+        return np.column_stack(columns)
+
+    return statistics

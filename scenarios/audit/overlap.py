@@ -22,6 +22,7 @@ FEWEST_VALUES = 24  # fewer would match by chance
 FEWEST_FEATURES = 6  # distinct values, likewise
 MOST_PROBES = 2000
 MATCH = 0.99  # the correlation of two whitened patches that makes them a candidate
+FEW_COORDINATES = 15
 RESIDUAL = 0.1  # the relative difference under which a candidate is a copy
 
 
@@ -85,13 +86,29 @@ def _overlapping(trials: Trials) -> Iterator[tuple[int, int]]:
     probes = directions(patches[owner, start])
     found: set[int] = set()
     for row in range(count):
-        similarity = probes @ directions(patches[row]).T
-        near = (similarity.max(axis=1) > MATCH) & (trials.group[owner] != trials.group[row])
-        for probe in np.flatnonzero(near):
-            other, lag = int(owner[probe]), int(similarity[probe].argmax() - start[probe])
-            if not {row, other} <= found and _same(trials.X[other], trials.X[row], lag, stride):
+        for probe, position in _matches(probes, directions(patches[row])):
+            other, lag = int(owner[probe]), int(position - start[probe])
+            if trials.group[other] == trials.group[row] or {row, other} <= found:
+                continue
+            if _same(trials.X[other], trials.X[row], lag, stride):
                 found.update((row, other))
                 yield row, other
+
+
+def _matches(probes: Array, patches: Array) -> Iterator[tuple[int, int]]:
+    """Each probe that correlates with some patch by more than ``MATCH``, and its best patch.
+
+    The rows have unit length, so a match is near its probe, and no farther in a few coordinates.
+    That rules out nearly all probes at a quarter of the cost.
+    """
+    few_probes, few_patches = probes[:, -FEW_COORDINATES:], patches[:, -FEW_COORDINATES:]
+    left = np.c_[few_probes, np.full(len(probes), -0.5, np.float32)]
+    right = np.c_[few_patches, np.square(few_patches).sum(axis=1)]
+    least_distance = np.square(few_probes).sum(axis=1) - 2 * (right @ left.T).max(axis=0)
+    possible = np.flatnonzero(least_distance < 2 * (1 - MATCH) + 1e-4)
+    similarity = probes[possible] @ patches.T
+    near = similarity.max(axis=1) > MATCH
+    return zip(possible[near], similarity[near].argmax(axis=1), strict=True)
 
 
 def _patches(trials: Trials) -> tuple[Array, int]:
