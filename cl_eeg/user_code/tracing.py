@@ -150,7 +150,21 @@ def note_sources(code: UserCode) -> None:
 @cache
 def is_users_file(file: str) -> bool:
     """The same, for a module's ``__file__``."""
-    return Path(file).is_absolute() and is_users(Path(file)) and Path(file).is_file()
+    path = Path(file)
+    return (
+        path.is_absolute()
+        and not _is_inside_a_library(str(path.parent))
+        and is_users(path)
+        and path.is_file()
+    )
+
+
+@cache
+def _is_inside_a_library(folder: str) -> bool:
+    """This settles the thousands of modules that torch loads a folder at a time."""
+    path = Path(folder).resolve()
+    installed = any(path != root and path.is_relative_to(root) for root in _installed_folders())
+    return installed and not is_users(path)
 
 
 @cache
