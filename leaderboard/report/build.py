@@ -25,11 +25,12 @@ from cl_eeg.leaderboard.report.side_by_side import even_and_skewed
 from cl_eeg.leaderboard.report.significance_tables import pair_values, significance_tables
 from cl_eeg.leaderboard.report.summary import FORMAT_VERSION, as_csv, summary_lines
 from cl_eeg.leaderboard.report.table import tabulate
-from cl_eeg.leaderboard.report.view import MOST_IN_A_FIGURE, View
+from cl_eeg.leaderboard.report.view import View
 from cl_eeg.leaderboard.stats.ranking import Comparison, Ranking
 from cl_eeg.leaderboard.stats.run_folder import Results, read_run, with_published
 
 _PIXELS_PER_POINT = 1.75
+_ROWS_WORTH_A_FORK = 4
 Named = Mapping[str, Comparison]  # by the start of its files' names
 
 
@@ -64,7 +65,7 @@ def _drawing(
         jobs = [
             (name, job) for name in stale for job in figure_jobs(named[name], every_row=every_row)
         ]
-    many = sum(len(named[name].rankings[-1].rows) for name in stale) > MOST_IN_A_FIGURE
+    many = sum(len(named[name].rankings[-1].rows) for name in stale) >= _ROWS_WORTH_A_FORK
 
     with parallel.started([job for _, job in jobs], parallel.spare_cores() * many) as drawn:
 
