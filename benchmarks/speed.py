@@ -8,6 +8,9 @@ Avalanche script, or ourselves on a tenth of the data. All rows take about eight
 
 A ratio of times is the product of the two columns after it: the ratio of the cores that were kept
 busy, and that of the CPU time. The last column says where a gain in CPU time comes from.
+
+With --floor, a further row gives the ratio that we would have if nothing took time but the
+libraries: importing them, and then torch's steps and matplotlib's files, evenly on all cores.
 """
 
 from __future__ import annotations
@@ -46,6 +49,28 @@ READ = """import sys
 from cl_eeg.planning.selection import select_data
 from cl_eeg.settings.compose import compose
 select_data(compose(sys.argv[1:]))"""
+IMPORTS = {
+    "bench": "lightning.pytorch, avalanche.benchmarks, matplotlib.backends.backend_pdf",
+    "report": "scipy.special, matplotlib.figure, matplotlib.backends.backend_pdf",
+}
+IN_LIBRARIES = """import sys, time
+from matplotlib.figure import Figure
+import matplotlib.backends.backend_pdf
+from cl_eeg.cli import main
+from cl_eeg.strategies.training.shortcuts import WholeEpoch
+seconds = []
+def timed(function):
+    def call(*arguments, **options):
+        start = time.process_time()
+        result = function(*arguments, **options)
+        seconds.append(time.process_time() - start)
+        return result
+    return call
+WholeEpoch.run, Figure.savefig = timed(WholeEpoch.run), timed(Figure.savefig)
+status = main()
+print(sum(seconds))
+sys.exit(status)"""
+CL_EEG = ("-m", "cl_eeg")
 
 
 class Usage(NamedTuple):
@@ -70,12 +95,14 @@ class Measures:
     protocol: str
     released_protocol: str
     rounds: int
+    floor: bool
 
     def __post_init__(self) -> None:
         self.release = check_out(RELEASES[-1], self.scratch / "release")
         for tree in (self.release, ROOT):  # or a side's first run would compile its code
             for folder in ("cl_eeg", "scenarios", "strategies", "leaderboard"):
                 compileall.compile_dir(tree / folder, quiet=1)
+        self.in_libraries: dict[tuple[str, ...], float] = {}  # seconds, by command
         self.with_all_rows: Path | None = None  # a run of the release on its protocol
 
     def method(self) -> Iterator[str]:
@@ -89,12 +116,14 @@ class Measures:
         else:  # give the release no more seeds than we run, and no published rows to report
             released = [*then[:-1], now[-1]]
             what = f"a user's method on `{self.protocol}`: the release on its cells, over ours"
+        settings = f"protocol={self.protocol}", f"board={self.board}", METHOD
         peer, ours = self._alternate(
             partial(self._bench, self.release, *released, METHOD),
-            partial(self._bench, ROOT, f"protocol={self.protocol}", f"board={self.board}", METHOD),
+            partial(self._bench, ROOT, *settings),
         )
         self.with_all_rows = peer[-1].out if same_protocol else None
         yield row(what, peer, ours, "less work: the board's reference and audit")
+        yield from self._floor(peer, "bench", *settings)
 
     def encoded(self) -> Iterator[str]:
         peer, ours = self._alternate(
@@ -104,6 +133,7 @@ class Measures:
             sys.exit("error: `bench track=encoded` does not give the release's predictions")
         what = "`bench track=encoded`, with the same predictions: the release over ours"
         yield row(what, peer, ours, "faster code")
+        yield from self._floor(peer, "bench", "track=encoded")
 
     def avalanche(self, cores: int | None = None) -> Iterator[str]:
         cells = self._cells_of(self.board, self.protocol)
@@ -124,6 +154,7 @@ class Measures:
         )
         cause = "faster code" if cores else "the next row's, and the peer's second thread"
         yield row(what, peer, ours, cause)
+        yield from self._floor(peer, "bench", *cells, STOCK, cores=cores)
 
     def one_core(self) -> Iterator[str]:
         return self.avalanche(cores=1)
@@ -132,15 +163,19 @@ class Measures:
         protocol = f"protocol={self.released_protocol}"
         source = self.with_all_rows or self._bench(self.release, protocol, METHOD).out
 
-        def report(tree: Path) -> Usage:
+        def copy() -> str:
             out = Path(tempfile.mkdtemp(dir=self.scratch))
             for folder in ("records", "audits", "published"):
                 shutil.copytree(source / folder, out / folder)
-            return self._run(tree, ["-m", "cl_eeg", "report", f"out={out}"])
+            return f"out={out}"
+
+        def report(tree: Path) -> Usage:
+            return self._run(tree, [*CL_EEG, "report", copy()])
 
         rows = 1 + len(list(source.glob("published/*/*.json")))
         peer, ours = self._alternate(partial(report, self.release), partial(report, ROOT))
         yield row(f"`report` on {rows} rows: the release over ours", peer, ours, "faster code")
+        yield from self._floor(peer, "report", copy())
 
     def scale(self) -> Iterator[str]:
         small: dict[tuple[str, ...], Usage] = {}
@@ -151,6 +186,21 @@ class Measures:
             if name == "subjects":
                 memory = large.memory / small[settings].memory
                 yield f"| the same for the peak memory of a process | {memory:.2f}x | | | |"
+
+    def _floor(self, peer: list[Usage], *command: str, cores: int | None = None) -> Iterator[str]:
+        """The peer's time over what the libraries alone take of our command."""
+        if not self.floor:
+            return
+        if command not in self.in_libraries:
+            out = [f"out={tempfile.mkdtemp(dir=self.scratch)}"] if command[0] == "bench" else []
+            printed = self._run(ROOT, ["-c", IN_LIBRARIES, *command, *out], cores=1).printed
+            self.in_libraries[command] = float(printed.split()[-1])
+        script = f"import gc; gc.disable(); import {IMPORTS[command[0]]}; gc.freeze()"
+        imports = self._run(ROOT, ["-c", script], cores).seconds
+        work = self.in_libraries[command] / (cores or len(os.sched_getaffinity(0)))
+        ratio = median(one.seconds for one in peer) / (imports + work)
+        seconds = f"{imports:.1f} s of imports, {work:.1f} s of steps and figures"
+        yield f"| the same with the libraries alone | {ratio:.2f}x ({seconds}) | | | |"
 
     def _alternate(self, peer: Side, ours: Side) -> tuple[list[Usage], list[Usage]]:
         """Each side's usage in each round. The order turns every round."""
@@ -174,7 +224,7 @@ class Measures:
         for audits in self.scratch.glob("cache/audit-*"):
             shutil.rmtree(audits)
         out = Path(tempfile.mkdtemp(dir=self.scratch))
-        usage = self._run(tree, ["-m", "cl_eeg", "bench", *settings, f"out={out}"], cores)
+        usage = self._run(tree, [*CL_EEG, "bench", *settings, f"out={out}"], cores)
         return usage._replace(out=out)
 
     def _run(self, tree: Path, arguments: list[str], cores: int | None = None) -> Usage:
@@ -226,6 +276,7 @@ def main() -> None:
     )
     parser.add_argument("rows", nargs="*", metavar="ROW", help=", ".join(names))
     parser.add_argument("--rounds", type=int, default=1)
+    parser.add_argument("--floor", action="store_true")
     parser.add_argument("--board", type=Path, default=ROOT / "leaderboard")
     parser.add_argument("--protocol", default="nexus-encoded-v2-groups")
     parser.add_argument("--released-protocol", default="nexus-encoded-groups")
@@ -238,7 +289,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         protocols = options.protocol, options.released_protocol
         try:
-            measures = Measures(Path(scratch), options.board.absolute(), *protocols, options.rounds)
+            board = options.board.absolute()
+            measures = Measures(Path(scratch), board, *protocols, options.rounds, options.floor)
             for name in options.rows or names:
                 for line in getattr(measures, name)():
                     print(line, flush=True)
