@@ -96,7 +96,7 @@ def audit(*overrides: str, **settings: Any) -> dict[str, Any]:
     from cl_eeg.planning.protocols import data_for, settings_for
 
     run = settings_for(_values(overrides, settings), Reach.AUDIT)
-    return data_for(run).audit(run.out)
+    return dict(data_for(run).audit(run.out))
 
 
 def avalanche_benchmarks(*overrides: str, **settings: Any) -> list[CLScenario]:

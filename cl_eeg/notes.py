@@ -1,4 +1,4 @@
-"""What a reader of results must be told about the data: its modality, and notes on it.
+"""What a reader of results must be told about the data: its modality, notes on it, and its audit.
 
 Every folder may import this module, which imports nothing of ours.
 """
@@ -6,7 +6,7 @@ Every folder may import this module, which imports nothing of ours.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal, Self, TypedDict
 
 Kind = Literal["info", "warning", "simulated", "modality", "confound"]
 #: What the classes are. ``speech`` is imagined, inner or silent; ``visual`` is a flicker.
@@ -94,6 +94,33 @@ _REASONS = {
     ("EMG", "gesture"): ": these signals come from the muscles of the forearm",
     ("EEG", "visual"): ": these are visual evoked potentials, the responses to flickering targets",
 }
+
+
+class Check(TypedDict):
+    """One question of an audit. A run's own audit adds its ``name`` and measured ``values``."""
+
+    title: str
+    status: str  # passed, failed, unknown or info
+    evidence: str
+
+
+class Audit(TypedDict):
+    """The part of an audit that is shown beside scores, and that a protocol keeps."""
+
+    verdict: str  # passed, confounded or unknown
+    fingerprints: dict[str, str]  # the digest of each subject's trials
+    summary: str
+    checks: list[Check]
+
+
+class RunAudit(Audit):
+    """``audit.json``: the audit of a run's data."""
+
+    format_version: int
+    subjects: list[str]
+    dataset: str
+    data_key: str
+    simulated: bool
 
 
 class Flag(str):

@@ -28,6 +28,7 @@ from typing import (
 from cl_eeg.errors import SettingError, nearest, not_a_choice
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
 _BOUNDS = {"least": operator.ge, "above": operator.gt, "most": operator.le, "below": operator.lt}
 _NOUNS = {
     bool: "true or false",
@@ -56,6 +57,8 @@ class Setting:
         least, above, most, below, choices: limits on the value, or on each item of a list.
         aliases: for a value that other libraries take, what to suggest in its place.
         reach: for a run-wide setting, whom it reaches.
+        added: it came after its section's first release. Records leave it out while it is at its
+            default, so that older protocols still accept them.
     """
 
     kind: Any = Any
@@ -68,6 +71,7 @@ class Setting:
     choices: Collection[Any] | None = None
     aliases: Mapping[str, str] = field(default_factory=dict)
     reach: Flag | None = None
+    added: bool = False
 
     @property
     def kinds(self) -> tuple[Any, ...]:
@@ -190,6 +194,14 @@ def checked(key: str, value: Any, kind: Any, **limits: Any) -> Any:
     return Setting(kind, **limits).checked(key, value)
 
 
+def without_added_defaults(
+    values: Mapping[str, Value], declared: Mapping[str, Setting]
+) -> dict[str, Value]:
+    """``values`` without the ``added`` settings that are at their defaults."""
+    unsaid = [(key, one.default) for key, one in declared.items() if one.added]
+    return {key: value for key, value in values.items() if (key, value) not in unsaid}
+
+
 def cache_by_class(function: Function) -> Function:
     """``functools.cache`` for a function of a dataclass, which mypy takes to be unhashable."""
     return cast(Function, cache(function))
@@ -230,12 +242,13 @@ class Options:
         return cls(**settings)
 
     def as_json(self) -> dict[str, Any]:
-        """The settings as JSON values, with 2.0 and 2 spelt alike."""
+        """The settings as a record holds them: JSON values, with 2.0 and 2 spelt alike."""
 
         def number(text: str) -> float:
             return int(float(text)) if float(text).is_integer() else float(text)
 
-        return json.loads(json.dumps(asdict(self), default=str), parse_float=number)
+        values = without_added_defaults(asdict(self), settings_of(type(self)))
+        return json.loads(json.dumps(values, default=str), parse_float=number)
 
     @classmethod
     def _key(cls, name: str) -> str:

@@ -58,7 +58,7 @@ def run(arguments: list[str]) -> int:
 def _run_experiment(experiment: Experiment) -> int:
     plans = [plan_for(part.values) for part in experiment.parts]
     for note in dict.fromkeys(note for plan in plans for note in plan.notes):
-        if note.partition(" ")[0] in experiment.changes:
+        if note.key in experiment.changes:
             print("Note:", note)
     _announce(plans)
     if plans[0].settings.dry_run:

@@ -10,6 +10,7 @@ from itertools import groupby
 
 from cl_eeg.errors import SettingError
 from cl_eeg.planning.protocols import settings_for
+from cl_eeg.scenarios.options import checked
 from cl_eeg.settings.catalogue import About, catalogue
 from cl_eeg.settings.compose import parse
 from cl_eeg.settings.registry import Spec, resolve_strategies
@@ -29,7 +30,7 @@ def run(arguments: list[str]) -> int:
         return 0
     names = [word for word in arguments if "=" not in word]
     values = parse([word for word in arguments if "=" in word])
-    names += values.pop("strategies", None) or []
+    names += checked("strategies", values.pop("strategies", None) or None, list[str] | None) or []
     if not names:
         raise SettingError(f"name a strategy too, as in: strategies icarl {arguments[0]}")
     settings = settings_for(values | {"strategies": names}, Reach.STRATEGIES)

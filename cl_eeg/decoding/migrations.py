@@ -13,12 +13,15 @@ from typing import Any
 About = dict[str, Any]  # the JSON of a file
 
 
-def _add_confidence(about: About) -> None:
-    """Version 1 knew nothing of its recordings, and held no trial out."""
+def _from_version_1(about: About) -> None:
+    """It knew nothing of its recordings, held no trial out, and had another name for a list."""
     about |= dict.fromkeys(("montage", "calibration", "vocabulary"))
+    learner = about["nodes"][about["learner"]["node"]]
+    for entry in learner[1]:
+        entry[0] = "online_answers" if entry[0] == "foreseen" else entry[0]
 
 
-_STEPS: dict[int, Callable[[About], None]] = {1: _add_confidence}  # by the version that they read
+_STEPS: dict[int, Callable[[About], None]] = {1: _from_version_1}  # by the version that they read
 FORMAT_VERSION = max(_STEPS) + 1
 
 

@@ -92,7 +92,7 @@ def make_recipe(
         raise SettingError(f"{spec.name}: {reason}")
     spec.load()
     if spec.brings_parts:
-        require_independence(spec.settings["features"], trials.X[:8], trials.sfreq)
+        require_independence(spec.features, trials.X[:8], trials.sfreq)
     folds = _plain(calibration_folds)
     return Recipe(
         target=spec.target,

@@ -6,7 +6,7 @@ import inspect
 import json
 import sys
 import zipfile
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,7 +25,7 @@ from cl_eeg.scenarios.errors import DataError
 from cl_eeg.settings.strategy_defaults import built_in_config
 from cl_eeg.strategies.core.contract import Context, has_hook, is_built_in
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.parts import LOADED, is_own
+from cl_eeg.strategies.core.parts import LOADED, names_users_code
 from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.user_code.tracing import users_modules
 from cl_eeg.worker.learner import Learner
@@ -52,9 +52,7 @@ def save(path: Path, decoder: Saved) -> None:
     lightning = LightningModule() if isinstance(strategy, LightningModule) else None
     if lightning is not None:
         _ = lightning.hparams  # made on first use, which a fit is
-    context = {
-        f.name: getattr(learner.context, f.name) for f in fields(Context) if f.name != "shared"
-    }
+    context = {k: v for k, v in vars(learner.context).items() if k not in ("shared", "controls")}
     state = {
         "parameters": parameters | {"strategy": name},
         "labels": labels,
@@ -97,13 +95,17 @@ def _rebuild(path: Path, about: Any, arrays: Any, own_code: bool) -> Saved:
     users: dict[str, type] = {}
     read = Reader(about["nodes"], arrays, given, users).read
     recipe = Recipe(**read(about["recipe"]))
-    named = [name for name in (recipe.target, *(part for _, part in recipe.parts)) if is_own(name)]
+    named = [
+        name
+        for name in (recipe.target, *(part for _, part in recipe.parts))
+        if names_users_code(name)
+    ]
     if named and not own_code:
         raise DataError(
             f"{path} needs the code in {', '.join(map(str, named))}. If you trust the file, load "
             "it with own_code=True"
         )
-    if not is_own(recipe.target):
+    if not names_users_code(recipe.target):
         recipe.target = built_in_config(str(recipe.target))["target"]
     context = Context(**read(about["context"]), shared=ResultCache(capacity=0))
     fitted = Fitted(recipe, **read(about["fitted"]))

@@ -12,19 +12,19 @@ from pathlib import Path
 
 from cl_eeg.console.quiet import quiet
 from cl_eeg.planning.cells import Outcome, WorkUnit
-from cl_eeg.strategies.core.reuse import ResultCache
+from cl_eeg.strategies.core.fit_controls import FitControls
 
 OnProgress = Callable[[WorkUnit], None]
 
 
 def work(
-    unit: WorkUnit, shared: ResultCache | None = None, out: Path | None = None
+    unit: WorkUnit, controls: FitControls | None = None, out: Path | None = None
 ) -> Iterator[Outcome]:
     """Run a work unit in this process. The heavy imports happen here, and nowhere sooner."""
     with quiet():
         from cl_eeg.worker.unit import outcomes
 
-        yield from outcomes(unit, shared, out)
+        yield from outcomes(unit, controls, out)
 
 
 def work_and_store(unit: WorkUnit, on_progress: OnProgress = lambda unit: None) -> list[Outcome]:

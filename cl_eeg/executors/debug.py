@@ -9,7 +9,7 @@ from cl_eeg.console.quiet import quiet
 from cl_eeg.errors import SettingError
 from cl_eeg.planning.background import import_libraries
 from cl_eeg.planning.plan import Plan
-from cl_eeg.strategies.core.reuse import ResultCache
+from cl_eeg.strategies.core.fit_controls import FitControls
 
 _STEPS = 3
 
@@ -33,8 +33,8 @@ def debug(make_plan: Callable[[], Plan]) -> int:
 
         try:
             with isolated(unit.threads):
-                shared = ResultCache(step_limit=_STEPS)
-                run_cell(workspace(unit, shared), cell, CellTracker(unit, cell, shared))
+                controls = FitControls(step_limit=_STEPS)
+                run_cell(workspace(unit, controls), cell, CellTracker(unit, cell, controls))
         except Exception:
             traceback.print_exc()
             return 1

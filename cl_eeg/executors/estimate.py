@@ -12,7 +12,7 @@ from cl_eeg.executors import work
 from cl_eeg.executors.schedule import count_workers
 from cl_eeg.planning.background import import_libraries
 from cl_eeg.planning.cells import Cell, WorkUnit
-from cl_eeg.strategies.core.reuse import ResultCache
+from cl_eeg.strategies.core.fit_controls import FitControls
 
 _STEPS = 6
 
@@ -38,10 +38,10 @@ def estimate_seconds(units: list[WorkUnit]) -> float:
             cells = [c for c in unit.cells if _kind(c) not in seconds]
             if not cells:
                 continue
-            shared = ResultCache(step_limit=_STEPS)
+            controls = FitControls(step_limit=_STEPS)
             before = time.perf_counter()
-            for _, cell in zip(work(replace(unit, cells=cells), shared), cells, strict=True):
-                now = time.perf_counter() + shared.projected_seconds
+            for _, cell in zip(work(replace(unit, cells=cells), controls), cells, strict=True):
+                now = time.perf_counter() + controls.projected_seconds
                 seconds[_kind(cell)], before = now - before, now
                 bar.advance()
     return sum(seconds[kind] for kind in kinds)

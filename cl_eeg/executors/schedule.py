@@ -30,8 +30,9 @@ def guess_seconds(cell: Cell) -> float:
     if cell.reference is None:  # each step's own reference takes about half of the trials
         trials += trials * (len(stream.experiences) - 1) // 2
     batches = 0.0
-    if all(isinstance(settings.get(key), int) for key in ("epochs", "batch_size")):
-        batches = settings["epochs"] * (trials / max(1, settings["batch_size"]) + fits / 2)
+    epochs, batch_size = settings.get("epochs"), settings.get("batch_size")
+    if isinstance(epochs, int) and isinstance(batch_size, int):
+        batches = epochs * (trials / max(1, batch_size) + fits / 2)
     if isinstance(limit := settings.get("max_steps"), int):
         batches = min(batches, 2 * fits * limit)
     seconds = (

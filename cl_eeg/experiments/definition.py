@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from cl_eeg.errors import SettingError, not_a_choice
 from cl_eeg.scenarios.datasets import open_dataset
 from cl_eeg.scenarios.errors import DataError
-from cl_eeg.settings.compose import config_file, declared_for, options
+from cl_eeg.settings.compose import declared_for
+from cl_eeg.settings.config_files import file_layers, merged_layers, options
 from cl_eeg.settings.schema import Overrides, Reach, reach_of
 
 # What an experiment's settings no longer fit, once the user has replaced a whole group.
@@ -19,6 +18,7 @@ _TIED = {
     "dataset": ("dataset", "preprocess", "subjects", "scenario.new_class"),
     "scenario": ("scenario",),
 }
+_MERGED: dict[str, object] = {"settings": {}, "notes": []}
 _UNCHECKED = "Nothing checks that your files are the paper's recordings."
 
 #: A paper's figure: a number, one for each subject or new class, or None where we lack it.
@@ -60,13 +60,14 @@ def load_experiment(overrides: Overrides) -> Experiment:
     name = str(overrides["experiment"])
     if name not in options("experiment"):
         raise not_a_choice("experiment", name, options("experiment"))
-    config = _merged(_layers(name))
-    stand_in = _merged([layer["stand_in"] for layer in _layers(name) if "stand_in" in layer])
+    layers = file_layers("experiment", name)
+    config = merged_layers(layers, _MERGED)
+    stand_in = merged_layers((layer.get("stand_in", {}) for layer in layers), _MERGED)
     stands_in = _stands_in(stand_in["settings"].get("dataset"), overrides)
     if stands_in or overrides.get("dataset.precomputed"):
         config["settings"] = _without(config["settings"], ("preprocess",))
     if stands_in:
-        config = _merged([config, stand_in])
+        config = merged_layers([config, stand_in], _MERGED)
     parts = []
     changes: Overrides = {}
     for run in config["runs"]:
@@ -88,22 +89,6 @@ def load_experiment(overrides: Overrides) -> Experiment:
 def _is_neutral(key: str) -> bool:
     """Whether a setting says where or how the work is done, and leaves the protocol as it is."""
     return key == "dataset.path" or Reach.WHOLE_RUN in reach_of(key)
-
-
-def _layers(name: str) -> list[Any]:
-    """The files that an experiment's file extends, and then that file."""
-    file = config_file(f"experiment/{name}")
-    return [*(layer for base in file.get("extends", []) for layer in _layers(base)), file]
-
-
-def _merged(layers: Sequence[Any]) -> Any:
-    """Later layers win. Their settings are joined, and so are their notes."""
-    merged: Any = {"settings": {}, "notes": []}
-    for layer in layers:
-        settings = merged["settings"] | layer.get("settings", {})
-        notes = merged["notes"] + layer.get("notes", [])
-        merged |= layer | {"settings": settings, "notes": notes}
-    return merged
 
 
 def _stands_in(dataset: str | None, overrides: Overrides) -> bool:
@@ -145,7 +130,8 @@ def _applies(key: str, values: Overrides) -> bool:
     section, _, rest = key.partition(".")
     name = rest.partition(".")[0]
     if section == "strategy" and name:
-        return name in (values["strategies"] or [])
+        strategies = values["strategies"]
+        return isinstance(strategies, list | tuple | str) and name in strategies
     if section == "scenario" and name and values["scenario"] in options("scenario"):
         return key in declared_for({"scenario": values["scenario"]})
     return True

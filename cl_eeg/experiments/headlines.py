@@ -40,5 +40,5 @@ def headlines() -> dict[str, Headline]:
         figure = part.quoted[strategy]["accuracy"]
         assert figure is not None
         percent = fmean(figure.values()) if isinstance(figure, dict) else figure
-        found[strategy] = Headline(percent / 100, part.values["dataset"], experiment.title)
+        found[strategy] = Headline(percent / 100, str(part.values["dataset"]), experiment.title)
     return found

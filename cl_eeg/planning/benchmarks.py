@@ -11,7 +11,7 @@ from cl_eeg.errors import SettingError
 from cl_eeg.planning.folds import folds
 from cl_eeg.planning.selection import select_data
 from cl_eeg.settings.schema import RunSettings
-from cl_eeg.strategies.core.parts import is_own
+from cl_eeg.strategies.core.parts import names_users_code
 from cl_eeg.strategies.features.inputs import Inputs, InputSteps
 from cl_eeg.user_code.own_parts import load_parts
 
@@ -23,7 +23,7 @@ def make_benchmarks(settings: RunSettings) -> list[Any]:
     with quiet():
         from cl_eeg.scenarios.experiences.to_avalanche import as_benchmark
     features = settings.features
-    if is_own(features):
+    if names_users_code(features):
         load_parts([("features", features)], {}, Path.cwd())
     benchmarks, steps = [], InputSteps(features)
     for target in settings.scenario.targets(select_data(settings).subjects):

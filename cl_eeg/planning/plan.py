@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 from pathlib import Path
-from typing import Any
 
 from cl_eeg.errors import SettingError
-from cl_eeg.leaderboard.board.protocol import Protocol, borrowed_audit, borrowed_references
+from cl_eeg.leaderboard.board.protocol import Protocol, borrowed_references
+from cl_eeg.notes import Audit
 from cl_eeg.planning.background import can_fork, import_libraries, loading
 from cl_eeg.planning.cells import Cell, Subject, WorkUnit
 from cl_eeg.planning.curve_files import has_curves
@@ -22,7 +22,7 @@ from cl_eeg.scenarios.experiences.cohort import require_alike
 from cl_eeg.scenarios.experiences.definitions.new_classes import NewSubject
 from cl_eeg.scenarios.experiences.splits import Split
 from cl_eeg.scenarios.preparation.prepared import Prepared
-from cl_eeg.settings.reach import unreached
+from cl_eeg.settings.reach import SettingNote, unreached
 from cl_eeg.settings.registry import Spec, resolve_strategies
 from cl_eeg.settings.schema import RunSettings
 
@@ -35,8 +35,8 @@ class Plan:
     data: Selection
     out: Path
     units: list[WorkUnit]
-    notes: list[str]
-    published_audit: dict[str, Any] | None = None
+    notes: list[SettingNote]
+    published_audit: Audit | None = None
 
     @property
     def protocol(self) -> str | None:
@@ -86,7 +86,7 @@ def make_plan(settings: RunSettings, protocol: Protocol | None = None) -> Plan:
             cells = [maker.cell(spec, stream) for spec, stream in product(specs, streams)]
             how = settings.device, settings.threads, list[str](settings.curves)
             units.append(WorkUnit(target, sources, cells, seed, out, *how, signal_bytes))
-    audit = borrowed_audit(protocol) if protocol else None
+    audit = protocol["audit"] if protocol else None
     return Plan(settings, data, out, units, [*left_out, *unreached(settings, specs)], audit)
 
 

@@ -26,6 +26,7 @@ from cl_eeg.leaderboard.stats.run_folder import store_published
 from cl_eeg.planning.plan import Plan, make_plan
 from cl_eeg.planning.selection import Selection, select_data
 from cl_eeg.scenarios.errors import DataError
+from cl_eeg.scenarios.options import checked
 from cl_eeg.settings.compose import GROUPS, compose_values, default_values
 from cl_eeg.settings.reach import refuse_unused
 from cl_eeg.settings.schema import Overrides, Reach, RunSettings, leaves_of, reach_of
@@ -42,7 +43,7 @@ def settings_for(values: Overrides, command: Reach = Reach.BENCH) -> RunSettings
     A setting that the command does not honour is refused, as is one that would leave the protocol.
     ``search`` always gets ``split=validation``.
     """
-    split = {"split": "validation"} if command is Reach.SEARCH else {}
+    split: Overrides = {"split": "validation"} if command is Reach.SEARCH else {}
     if split and values.get("split", "validation") != "validation":
         raise SettingError("search always takes split=validation: it must read no test trial")
     if values.get("protocol") is not None:
@@ -107,7 +108,8 @@ def _protocol_of(settings: RunSettings) -> Protocol:
 def _within_protocol(values: Overrides, command: Reach, split: Overrides) -> RunSettings:
     """The protocol's settings with ``values`` on top, and with ``split`` in place of its own."""
     name = str(values["protocol"])
-    fixed = _overrides_of(read_protocol(board_folder(values.get("board")), name))
+    board = checked("board", values.get("board"), Path | None)
+    fixed = _overrides_of(read_protocol(board_folder(board), name))
     if command is Reach.BENCH and "strategies" not in values:
         raise SettingError(f"protocol={name} needs what to run, as in 'strategies=[FILE.py:Class]'")
     if split and fixed["split"] not in ("chronological", "validation"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from cl_eeg.errors import SettingError, not_a_choice
+from cl_eeg.settings.reach import SettingNote
 from cl_eeg.settings.registry import Spec
 from cl_eeg.settings.returning import needs_new_classes
 from cl_eeg.settings.schema import RunSettings
@@ -38,7 +39,7 @@ def check_signal(settings: RunSettings, spec: Spec) -> None:
 
 def without_unsuited_defaults(
     settings: RunSettings, specs: list[Spec]
-) -> tuple[list[Spec], list[str]]:
+) -> tuple[list[Spec], list[SettingNote]]:
     """The strategies to run, and a note on each default one that precomputed features rule out."""
     if not settings.dataset.precomputed or "strategies" in settings.given:
         return specs, []
@@ -47,4 +48,5 @@ def without_unsuited_defaults(
     kept = [spec for spec in specs if not reasons[spec.name] or spec.name in touched]
     if all(reasons.values()):  # a run-wide setting is at fault, and `check_run` will name it
         return specs, []
-    return kept, [f"{s.name} is left out: {reasons[s.name]}." for s in specs if s not in kept]
+    left_out = (spec.name for spec in specs if spec not in kept)
+    return kept, [SettingNote(name, f"is left out: {reasons[name]}.") for name in left_out]

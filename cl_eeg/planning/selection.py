@@ -10,11 +10,12 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
 
 from cl_eeg.common import digest
 from cl_eeg.console.progress import progress_bar
 from cl_eeg.leaderboard.files import write_atomically
+from cl_eeg.leaderboard.records.verdict import FORMAT_VERSION
+from cl_eeg.notes import Audit, RunAudit
 from cl_eeg.planning.background import in_background
 from cl_eeg.scenarios.audit import audit_subjects
 from cl_eeg.scenarios.datasets import Dataset
@@ -45,7 +46,7 @@ class Selection:
             self._prepared[subject] = prepare(self.dataset, subject, self.preprocess)
         return self._prepared[subject]
 
-    def audit(self, out: Path, published: dict[str, Any] | None = None) -> dict[str, Any]:
+    def audit(self, out: Path, published: Audit | None = None) -> RunAudit:
         """Audit these subjects and those that earlier runs left in ``out``, and store it there.
 
         Args:
@@ -62,11 +63,14 @@ class Selection:
         if published and published["fingerprints"] == {
             name: self.prepare(name).fingerprint for name in ordered
         }:
-            audit = published | {"subjects": ordered}
+            found = published
         else:
             with progress_bar("Auditing", len(ordered)) as bar:
-                audit = audit_subjects(map(self.prepare, bar.over(ordered)))
-        audit |= {
+                found = audit_subjects(map(self.prepare, bar.over(ordered)))
+        audit: RunAudit = {
+            "format_version": FORMAT_VERSION,
+            "subjects": ordered,
+            **found,
             "dataset": self.dataset.label,
             "data_key": self.key,
             "simulated": self.dataset.simulated,

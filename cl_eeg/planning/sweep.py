@@ -31,7 +31,7 @@ class Sweep:
     @property
     def notes(self) -> list[str]:
         """What the user should know before it runs, each line once."""
-        notes = [note for plan in self.plans for note in plan.notes]
+        notes = [str(note) for plan in self.plans for note in plan.notes]
         for track in (plan.settings.track for plan in self.plans):
             if newer := config_file(f"track/{track}").get("superseded_by"):
                 notes.append(f"track={track} is kept for its published numbers; use track={newer}.")

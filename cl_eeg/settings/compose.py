@@ -165,8 +165,10 @@ def _known(values: Mapping[str, Any], declared: Mapping[str, Setting]) -> Overri
             read = read_text(key, value, declared[key]) if isinstance(value, Unread) else value
             if key == "strategy" and isinstance(read, str | list | type):
                 raise strategy_is_a_section(value)
-            both = isinstance(read, Mapping) and key in known
-            known[key] = known[key] | dict(read) if both else read
+            held = known.get(key)
+            if isinstance(held, Mapping) and isinstance(read, Mapping):
+                read = {**held, **read}
+            known[key] = read
         elif inner:
             nested = by_hydra(value) if isinstance(value, Unread) else value
             if not isinstance(nested, Mapping):

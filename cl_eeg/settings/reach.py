@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from cl_eeg.errors import SettingError
 from cl_eeg.settings.schema import Reach, RunSettings, reach_of
@@ -22,6 +22,16 @@ _TOLERATED = (
 )
 
 
+class SettingNote(NamedTuple):
+    """What the user should know of one setting or strategy. It prints as one sentence."""
+
+    key: str
+    remark: str
+
+    def __str__(self) -> str:
+        return f"{self.key} {self.remark}"
+
+
 def refuse_unused(keys: Iterable[str], command: Reach) -> None:
     """Refuse the dotted keys that a command or function does not honour.
 
@@ -37,8 +47,8 @@ def refuse_unused(keys: Iterable[str], command: Reach) -> None:
         print(f"warning: {name} has no use for {', '.join(unused)}", file=sys.stderr)
 
 
-def unreached(run: RunSettings, specs: Sequence[Spec]) -> Iterator[str]:
-    """One line for each given setting that misses a strategy, or that this run leaves idle."""
+def unreached(run: RunSettings, specs: Sequence[Spec]) -> Iterator[SettingNote]:
+    """A note for each given setting that misses a strategy, or that this run leaves idle."""
     tuned = run.tune.trials > 1
     # What a strategy has no use for on a stream, it still uses to pretrain.
     ignored = {spec.name: () if run.scenario.uses_sources else spec.ignores for spec in specs}
@@ -50,16 +60,16 @@ def unreached(run: RunSettings, specs: Sequence[Spec]) -> Iterator[str]:
                 f"{', '.join(name for name in reasons if reasons[name] == why)} ({why})"
                 for why in dict.fromkeys(filter(None, reasons.values()))
             ]:
-                yield f"{key} does not reach {'; '.join(parts)}."
+                yield SettingNote(key, f"does not reach {'; '.join(parts)}.")
     for spec in specs:
         for name in ignored[spec.name]:
-            if f"strategy.{spec.name}.{name}" in run.given:
-                yield f"strategy.{spec.name}.{name} has no effect: {spec.name} has no use for it."
+            if (key := f"strategy.{spec.name}.{name}") in run.given:
+                yield SettingNote(key, f"has no effect: {spec.name} has no use for it.")
     if tuned and (fixed := [spec.name for spec in specs if not spec.search]):
-        yield f"tune.trials does not reach {', '.join(fixed)} (nothing to search)."
+        yield SettingNote("tune.trials", f"does not reach {', '.join(fixed)} (nothing to search).")
     for key in sorted(run.given):
         if cause := _why_idle(key, run):
-            yield f"{key} has no effect with {cause}."
+            yield SettingNote(key, f"has no effect with {cause}.")
 
 
 def _why_missed(key: str, spec: Spec, ignored: Sequence[str], tuned: bool) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from cl_eeg.common import flatten
 from cl_eeg.errors import SettingError, not_a_choice
@@ -13,7 +13,7 @@ from cl_eeg.settings.config_files import config_file, options
 from cl_eeg.settings.hints import unknown_strategy, unknown_strategy_setting
 from cl_eeg.settings.schema import Overrides, Reach, RunSettings, StrategySettings
 from cl_eeg.settings.strategy_defaults import (
-    Config,
+    StrategyFile,
     built_in_config,
     default_settings,
     settings_in,
@@ -25,16 +25,15 @@ from cl_eeg.settings.typed_text import Unread, by_hydra, read_text
 from cl_eeg.settings.validation import check_memory, check_pairing, check_range
 from cl_eeg.strategies.backbones import BACKBONES, backbone
 from cl_eeg.strategies.core.contract import Strategy, is_built_in
-from cl_eeg.strategies.core.parts import is_own
+from cl_eeg.strategies.core.parts import Pretrained, names_users_code
 from cl_eeg.strategies.features import feature
-from cl_eeg.user_code import plugins
+from cl_eeg.user_code import lightning_objects, plugins
 from cl_eeg.user_code.code_digest import code_digest, home, locate
 from cl_eeg.user_code.hooks import check_hooks
 from cl_eeg.user_code.own_parts import (
     load_parts,
     named_in,
     pretrained_setting,
-    run_wide,
     trace_part,
     weights_file,
 )
@@ -61,7 +60,7 @@ class Spec:
     target: str | type
     settings: StrategySettings
     given: list[str]
-    search: dict[str, list[Any]]
+    search: dict[str, list[object]]
     code: str
     folder: Path
     objective: str
@@ -73,10 +72,20 @@ class Spec:
     weights: dict[str, Path]
 
     @property
+    def features(self) -> str:
+        """The name of its features."""
+        return str(self.settings["features"])
+
+    @property
+    def pretrained(self) -> Pretrained | None:
+        """Its backbone's first weights, if the run gave it any."""
+        return cast(Pretrained, self.settings["pretrained"]) if self.weights else None
+
+    @property
     def brings_parts(self) -> bool:
         """Whether it has features, a backbone or weights that our tests have not met."""
         foreign = self.settings.get("backbone") not in (None, *BACKBONES)
-        return foreign or is_own(self.settings["features"]) or bool(self.weights)
+        return foreign or names_users_code(self.features) or bool(self.weights)
 
     def load(self) -> type[Strategy]:
         """Import the class, and the parts that its settings name."""
@@ -94,7 +103,7 @@ class _Definition(NamedTuple):
 
     name: str
     target: str | type
-    config: Config
+    config: StrategyFile
     modules: list[str]
     users_class: type | None = None
     users_code: tuple[UserCode, ...] = ()
@@ -169,7 +178,7 @@ def _resolve(definition: _Definition, run: RunSettings, given: Overrides) -> Spe
     resolved |= added
     parts = sorted(named_in(resolved, {*config["settings"].keys() - unchecked, "features", *added}))
     users_code = [*definition.users_code, *(trace_part(*part) for part in parts)]
-    source = added.get("pretrained", {}).get("source")
+    source = run.pretrained if "pretrained" in added else None
     return Spec(
         name=name,
         target=definition.target,
@@ -194,9 +203,9 @@ def _resolve(definition: _Definition, run: RunSettings, given: Overrides) -> Spe
 
 def _digest(modules: list[str], settings: StrategySettings, users_code: list[UserCode]) -> str:
     """A digest of all code that a strategy runs: its modules, features, backbone and the user's."""
-    modules = [*modules, feature(settings["features"]).function.partition(":")[0]]
+    modules = [*modules, feature(str(settings["features"])).function.partition(":")[0]]
     if settings.get("backbone"):
-        modules.append(backbone(settings["backbone"]).builder.partition(":")[0])
+        modules.append(backbone(str(settings["backbone"])).builder.partition(":")[0])
     modules += filter(locate, (home(name) for code in users_code for name in code.ours))
     return code_digest(modules, "".join(code.digest for code in users_code))
 
@@ -214,11 +223,23 @@ def _adapted(entry: str | type) -> tuple[str, StrategySettings] | None:
     return None
 
 
-def _added(run: RunSettings, config: Config, backbone_given: bool) -> StrategySettings:
+def _added(run: RunSettings, config: StrategyFile, backbone_given: bool) -> StrategySettings:
     """The run's callbacks, scheduler and weights, as far as they are for this strategy."""
-    pretrained, declared = pretrained_setting(run.values()), config["settings"]
-    uses_lightning = "optimizer" in declared and "class_name" not in declared
-    added = run_wide(run.values(Reach.FITS)) if uses_lightning else {}
+    if run.pretrained is None and (run.freeze or run.input_scale):
+        given = "freeze=true" if run.freeze else "input_scale"
+        raise SettingError(f"{given} needs pretrained=FILE or a model hub's name")
+    pretrained = run.pretrained is not None and pretrained_setting(
+        run.pretrained, run.freeze, run.input_scale
+    )
+    declared, added = config["settings"], StrategySettings()
+    if "optimizer" in declared and "class_name" not in declared:  # Lightning trains it
+        if run.scheduler and not names_users_code(run.scheduler):
+            raise SettingError(
+                f"scheduler takes FILE.py:name or module:name, not {run.scheduler!r}"
+            )
+        callbacks = [lightning_objects.name_of(one, "callbacks") for one in run.callbacks]
+        for_fits = run.values(Reach.FITS) | {"callbacks": callbacks}
+        added = {key: value for key, value in for_fits.items() if value}
     if pretrained and shares_network(config) and not backbone_given:
         added["pretrained"] = pretrained
     return {key: value for key, value in added.items() if key not in declared}
@@ -227,14 +248,16 @@ def _added(run: RunSettings, config: Config, backbone_given: bool) -> StrategySe
 def _override(settings: StrategySettings, prefix: str, name: str, value: Any) -> None:
     """Set one of a strategy's settings. Its default says which type it takes."""
     key, (head, _, inner) = prefix + name, name.partition(".")
-    if inner and not isinstance(settings[head], dict):
-        raise SettingError(f"{prefix}{head} has no settings of its own, such as {inner}")
-    default = settings[head].get(inner) if inner else settings[head]
+    default = section = settings[head]
+    if inner:
+        if not isinstance(section, dict):
+            raise SettingError(f"{prefix}{head} has no settings of its own, such as {inner}")
+        default = section.get(inner)
     if isinstance(value, Unread):
         is_text = value and isinstance(default, str)
         value = read_text(key, value, Setting(str)) if is_text else by_hydra(value)
-    if inner:  # a key of a dictionary, such as `arguments`
-        settings[head] |= flatten({inner: value}, empty=True)
+    if inner and isinstance(section, dict):  # such as `arguments`
+        settings[head] = section | flatten({inner: value}, empty=True)
     elif isinstance(default, dict) and isinstance(value, dict):
         settings[name] = value and default | flatten(value, empty=True)
     elif isinstance(default, list):

@@ -17,13 +17,20 @@ from cl_eeg.errors import SettingError
 from cl_eeg.scenarios.datasets import Dataset
 from cl_eeg.scenarios.experiences.scenario import Scenario
 from cl_eeg.scenarios.experiences.splits import SPLITS
-from cl_eeg.scenarios.options import Options, Setting, cache_by_class, setting, settings_of
+from cl_eeg.scenarios.options import (
+    Options,
+    Setting,
+    cache_by_class,
+    setting,
+    settings_of,
+    without_added_defaults,
+)
 from cl_eeg.scenarios.preparation.preprocess import Preprocess
 
 #: What a user gave, by dotted key, before it is checked.
-Overrides = dict[str, Any]
+Overrides = dict[str, object]
 #: One strategy's keyword arguments. Its class or YAML file says which there are.
-StrategySettings = dict[str, Any]
+StrategySettings = dict[str, object]
 
 
 class Reach(Flag):
@@ -42,7 +49,7 @@ class Reach(Flag):
     STRATEGY_FILES = auto()  # a strategy's YAML file may take its value, as ${memory}
     FITS = auto()  # where given, it is added to each strategy that Lightning trains
     PROTOCOL = auto()  # a leaderboard's protocol fixes it
-    RECORD = auto()  # records store it where it is not at its default, so it is in the cache key
+    RECORD = auto()  # records store it, so it is in the cache key; declare a new one as `added`
     CACHE_KEY = auto()  # no record stores it, but another value runs a cell again
     WHOLE_RUN = auto()  # it says where or how the work is done, and cannot be swept
 
@@ -173,6 +180,7 @@ class RunSettings(Options):
         "what intransigence is measured against: each strategy's own fit on all trials so far, "
         "or joint's. The track sets it",
         reach=Reach.BENCH | Reach.PROTOCOL | Reach.RECORD,
+        added=True,
     )
 
     # What arrives when
@@ -200,6 +208,7 @@ class RunSettings(Options):
         "spectral",
         "the input, the network and the tuned settings",
         reach=(_BUILDS & ~Reach.DECODER) | _SPLITS | Reach.PROTOCOL | Reach.RECORD,
+        added=True,
     )
     budget: Budget = setting(MISSING, "the networks' sizes and the training time", reach=_SHARED)
     features: str = setting(
@@ -304,12 +313,8 @@ class RunSettings(Options):
         return {key: value for key, value in _leaves(self) if not reach or reach & reach_of(key)}
 
     def recorded(self) -> Overrides:
-        """What a record stores beyond the first release's settings, such as the track.
-
-        A default is left out, or the published protocols would refuse new records.
-        """
-        declared, values = leaves_of(RunSettings), self.values(Reach.RECORD)
-        return {key: value for key, value in values.items() if value != declared[key].default}
+        """What a record stores beyond the first release's settings, such as the track."""
+        return without_added_defaults(self.values(Reach.RECORD), leaves_of(RunSettings))
 
 
 def _leaves(options: Options, prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from typing import Any
+from typing import Any, NotRequired, TypedDict, cast
 
 from cl_eeg.settings.compose import compose_values
 from cl_eeg.settings.config_files import CONFIGS, config_file, extended_file, options
@@ -11,16 +11,36 @@ from cl_eeg.settings.schema import Reach, RunSettings, StrategySettings, reach_o
 from cl_eeg.strategies.core.contract import Strategy, is_built_in
 from cl_eeg.user_code import plugins
 
-#: The content of a strategy's YAML file. ``docs/architecture.md`` lists its keys.
-Config = dict[str, Any]
-
 _SECTIONS = ("settings", "added", "paper", "search")  # those that `extends` merges key by key
 _BASE = {"features": "${features}", "align": "${align}", "window": "${window}"}
 _BASE_FILES = {"FrozenNetwork": "_frozen", "GradientStrategy": "_network"}
 _PLAIN = (bool, int, float, str, list, tuple, type(None))
 
 
-def unresolved(config: Config, run: RunSettings) -> StrategySettings:
+class StrategyFile(TypedDict):
+    """A strategy's YAML file, with the track laid over it. ``docs/architecture.md`` has the keys.
+
+    Attributes:
+        searched: the values that the track's search found.
+        unchecked: a user's own settings, whose range only their author knows.
+    """
+
+    settings: StrategySettings
+    added: StrategySettings
+    paper: StrategySettings
+    search: dict[str, list[object]]
+    target: NotRequired[str]
+    searched_as: NotRequired[str]
+    searched: NotRequired[StrategySettings]
+    accepts: NotRequired[list[str]]
+    backbones: NotRequired[list[str]]
+    refuses: NotRequired[list[str]]
+    why: NotRequired[str]
+    ignores: NotRequired[list[str]]
+    unchecked: NotRequired[set[str]]
+
+
+def unresolved(config: StrategyFile, run: RunSettings) -> StrategySettings:
     """A strategy's settings at the run's budget, with ``${memory}`` and the like still in them.
 
     What the track's search found gives way to a shared setting that the user has given.
@@ -31,7 +51,7 @@ def unresolved(config: Config, run: RunSettings) -> StrategySettings:
     return values | (config["paper"] if run.budget.name == "paper" else {})
 
 
-def settings_in(config: Config, run: RunSettings) -> StrategySettings:
+def settings_in(config: StrategyFile, run: RunSettings) -> StrategySettings:
     """The same, filled in."""
     shared = {f"${{{key}}}": value for key, value in run.values(Reach.STRATEGY_FILES).items()}
 
@@ -45,12 +65,14 @@ def settings_in(config: Config, run: RunSettings) -> StrategySettings:
     return {key: filled(value) for key, value in unresolved(config, run).items()}
 
 
-def default_settings(config: Config, run: RunSettings) -> StrategySettings:
+def default_settings(config: StrategyFile, run: RunSettings) -> StrategySettings:
     """The same, for a run that sets nothing but the track and the budget."""
     return settings_in(config, compose_values({"track": run.track, "budget": run.budget.name}))
 
 
-def built_in_config(name: str, track: str = "spectral", run: RunSettings | None = None) -> Config:
+def built_in_config(
+    name: str, track: str = "spectral", run: RunSettings | None = None
+) -> StrategyFile:
     """A strategy's file, on top of the one that it extends, with what the track lays over them.
 
     Args:
@@ -63,9 +85,9 @@ def built_in_config(name: str, track: str = "spectral", run: RunSettings | None 
     return _on_track(name, track, _given(run, name), bool(run and run.dataset.precomputed))
 
 
-def user_config(cls: type[Strategy], track: str, run: RunSettings | None = None) -> Config:
+def user_config(cls: type[Strategy], track: str, run: RunSettings | None = None) -> StrategyFile:
     """The class's ``settings_file``, or that of its base, with the class's attributes on top."""
-    config: Config = {section: {} for section in _SECTIONS}
+    config = StrategyFile(settings={}, added={}, paper={}, search={})
     users_classes = list(plugins.users_classes(cls))
     files = [cls.settings_file] if cls.settings_file in options("strategy") else []
     files += [_BASE_FILES.get(base.__name__, "") for base in cls.__mro__ if is_built_in(base)]
@@ -83,30 +105,29 @@ def user_config(cls: type[Strategy], track: str, run: RunSettings | None = None)
         copied = list(config["added"].items()) if "settings_file" in vars(part) else []
         plain = [pair for pair in vars(part).items() if isinstance(pair[1], _PLAIN)]
         in_class |= {k: v for k, v in plain if k in known and (k, v) not in copied}
-    for section in ("paper", "searched"):
-        config[section] = {k: v for k, v in config.get(section, {}).items() if k not in in_class}
     new_keys = in_class.keys() - config["settings"].keys()
     return config | {
         "settings": config["settings"] | in_class,
+        "paper": {k: v for k, v in config["paper"].items() if k not in in_class},
+        "searched": {k: v for k, v in config.get("searched", {}).items() if k not in in_class},
         "search": config["search"] | getattr(cls, "search", {}),
-        # Only their author knows their range.
         "unchecked": {key for key in new_keys if Reach.STRATEGY_FILES not in reach_of(key)},
     }
 
 
-def shares_network(config: Config) -> bool:
+def shares_network(config: StrategyFile) -> bool:
     """Whether the strategy takes the run's backbone."""
     return bool(config["settings"].get("backbone") == "${backbone}")
 
 
-def _on_track(name: str, track: str, given: set[str], precomputed: bool) -> Config:
+def _on_track(name: str, track: str, given: set[str], precomputed: bool) -> StrategyFile:
     """The layers in order: the file, the track, its entry for this strategy, and its search.
 
     An entry and its search were made for one backbone and one kind of input. Both are left out
     where the run has another. A setting in ``added`` is newer than the published records, and so
     joins the settings only when it is given.
     """
-    config = extended_file("strategy", name, {section: {} for section in _SECTIONS})
+    config = cast(StrategyFile, extended_file("strategy", name, {key: {} for key in _SECTIONS}))
     track_file = config_file(f"track/{track}")
     config["settings"] |= {
         key: value for key, value in config["added"].items() if key in given - {*config["settings"]}
@@ -123,7 +144,7 @@ def _on_track(name: str, track: str, given: set[str], precomputed: bool) -> Conf
         "backbone" in settings and shares_network(config) and given & {"backbone", "pretrained"}
     ):
         return config
-    config |= entry | {"settings": config["settings"] | settings}
+    config |= cast(StrategyFile, entry | {"settings": config["settings"] | settings})
     if (CONFIGS / "track" / "searched" / f"{track}.yaml").exists():
         found = config_file(f"track/searched/{track}")
         config["searched"] = found.get(config.get("searched_as", name), {})

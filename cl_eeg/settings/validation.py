@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cl_eeg.errors import SettingError, install_advice, not_a_choice, require_extra
 from cl_eeg.scenarios.options import checked
 from cl_eeg.settings.schema import RunSettings, StrategySettings
 from cl_eeg.strategies.backbones import BACKBONES, backbone, braindecode_models
-from cl_eeg.strategies.core.parts import is_own
+from cl_eeg.strategies.core.parts import names_users_code
 from cl_eeg.strategies.features import FEATURES, feature
+
+if TYPE_CHECKING:
+    from cl_eeg.settings.strategy_defaults import StrategyFile
 
 
 def check_run(settings: RunSettings) -> None:
@@ -43,18 +45,17 @@ def check_memory(key: str, memory: object) -> None:
         )
 
 
-def check_pairing(name: str, settings: StrategySettings, config: Mapping[str, Any]) -> None:
+def check_pairing(name: str, settings: StrategySettings, config: StrategyFile) -> None:
     """Refuse features that the strategy or its backbone cannot take."""
-    features, network = settings["features"], settings.get("backbone")
-    _features(f"features for {name}", features)
+    features = _features(f"features for {name}", settings["features"])
     _takes(name, "features", features, config.get("accepts"), config.get("why"))
-    if network is not None:
-        _backbone(f"backbone for {name}", network)
+    if settings.get("backbone") is not None:
+        network = _backbone(f"backbone for {name}", settings["backbone"])
         _takes(name, "backbone", network, config.get("backbones"))
         if network in config.get("refuses", ()):
             raise SettingError(f"{name} cannot take backbone={network}: {config['why']}")
         layouts = backbone(network).layouts
-        if not is_own(features) and feature(features).layout not in layouts:
+        if not names_users_code(features) and feature(features).layout not in layouts:
             fitting = ", ".join(key for key, kind in FEATURES.items() if kind.layout in layouts)
             raise SettingError(
                 f"{name}: backbone={network} cannot take features={features}. It takes: {fitting}"
@@ -73,13 +74,15 @@ def _takes(
         )
 
 
-def _features(key: str, value: Any) -> None:
-    if not is_own(value) and value not in [*FEATURES]:
+def _features(key: str, value: object) -> str:
+    if not names_users_code(value) and value not in [*FEATURES]:
         raise not_a_choice(key, value, [*FEATURES, "FILE.py:function"])
+    return str(value)
 
 
-def _backbone(key: str, value: Any) -> None:
-    if not is_own(value) and value not in [*BACKBONES]:
+def _backbone(key: str, value: object) -> str:
+    if not names_users_code(value) and value not in [*BACKBONES]:
         models = braindecode_models() or [f"Braindecode's ({install_advice('braindecode')})"]
         if value not in models:
             raise not_a_choice(key, value, [*BACKBONES, *models, "FILE.py:build"])
+    return str(value)

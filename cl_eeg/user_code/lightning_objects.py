@@ -20,7 +20,7 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from cl_eeg.errors import SettingError
-from cl_eeg.strategies.core.parts import is_own
+from cl_eeg.strategies.core.parts import names_users_code
 from cl_eeg.user_code import plugins
 from cl_eeg.user_code.live_state import live_state
 from cl_eeg.user_code.tracing import UserCode
@@ -39,7 +39,7 @@ def name_of(given: Any, setting: str) -> str:
     if isinstance(given, Mapping):
         return _name_of_dictionary(given, setting)
     if isinstance(given, str):
-        if not is_own(given):
+        if not names_users_code(given):
             raise SettingError(
                 f"{setting} takes FILE.py:name, module:name, an instance or a dictionary such as "
                 f"{{_target_: lightning.pytorch.{setting}.CLASS}}, not {given!r}"
@@ -146,7 +146,7 @@ def _with_targets(value: Any) -> Iterator[dict[str, Any]]:
 
 
 def _with_colon(target: str) -> str:
-    return target if is_own(target) else ":".join(target.rpartition(".")[::2])
+    return target if names_users_code(target) else ":".join(target.rpartition(".")[::2])
 
 
 def _arguments(instance: Any) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 from cl_eeg.common import digest
 from cl_eeg.errors import SettingError, require_extra
 from cl_eeg.scenarios.cache import file_digest
-from cl_eeg.strategies.core.parts import LOADED, is_own, model_config
+from cl_eeg.strategies.core.parts import LOADED, Pretrained, model_config, names_users_code
 from cl_eeg.user_code import lightning_objects, plugins
 from cl_eeg.user_code.tracing import UserCode
 
@@ -28,11 +28,11 @@ _ARGUMENTS = {
 }
 
 
-def named_in(settings: Mapping[str, Any], ours: set[str]) -> Iterator[tuple[str, str]]:
+def named_in(settings: Mapping[str, object], ours: set[str]) -> Iterator[tuple[str, str]]:
     """(setting, target) of each part. ``ours`` tells our settings from a user's namesakes."""
     for key in _ARGUMENTS.keys() & settings.keys() & ours:
-        values = settings[key] if isinstance(settings[key], list) else [settings[key]]
-        yield from ((key, value) for value in values if is_own(value))
+        values = given if isinstance(given := settings[key], list) else [given]
+        yield from ((key, str(value)) for value in values if names_users_code(value))
 
 
 def trace_part(setting: str, target: str) -> UserCode:
@@ -59,28 +59,15 @@ def load_parts(parts: list[tuple[str, str]], weights: dict[str, Path], folder: P
     LOADED.update(weights)
 
 
-def run_wide(run: Mapping[str, Any]) -> dict[str, Any]:
-    """What the run adds to the settings of every strategy that trains a network, where given."""
-    if run["scheduler"] and not is_own(run["scheduler"]):
-        raise SettingError(f"scheduler takes FILE.py:name or module:name, not {run['scheduler']!r}")
-    callbacks = [lightning_objects.name_of(one, "callbacks") for one in run["callbacks"]]
-    added = {**run, "callbacks": callbacks}
-    return {key: value for key, value in added.items() if value}
-
-
-def pretrained_setting(run: Mapping[str, Any]) -> dict[str, Any] | None:
+def pretrained_setting(source: str, frozen: bool, input_scale: float | None) -> Pretrained:
     """The weights as a record names them: by their content too."""
-    if run["pretrained"] is None:
-        if run["freeze"] or run["input_scale"]:
-            given = "freeze=true" if run["freeze"] else "input_scale"
-            raise SettingError(f"{given} needs pretrained=FILE or a model hub's name")
-        return None
-    source = str(run["pretrained"])
     weights = weights_file(source)
-    setting = {"source": source, "sha256": file_digest(weights), "frozen": run["freeze"]}
+    setting = Pretrained(source=source, sha256=file_digest(weights), frozen=frozen)
     if config := model_config(weights):
         setting["config"] = digest(config, 16)
-    return setting | ({"input_scale": run["input_scale"]} if run["input_scale"] else {})
+    if input_scale:
+        setting["input_scale"] = input_scale
+    return setting
 
 
 def weights_file(source: str) -> Path:

@@ -25,7 +25,7 @@ class Learner:
         learn_seconds: the same, without pretraining.
         epochs, examples_used: what the strategy said of each experience.
         source_before: its answers on the source subjects, straight after pretraining.
-        foreseen: under ``budget=online``, its answer to each trial before it learned from it.
+        online_answers: under ``budget=online``, its answer to each trial before it learned from it.
         answer_seconds: what those answers took.
     """
 
@@ -37,7 +37,7 @@ class Learner:
         self.epochs: list[int | None] = []
         self.examples_used: list[int | None] = []
         self.source_before: Labels | None = None
-        self.foreseen: list[int | None] = []
+        self.online_answers: list[int | None] = []
         self.answer_seconds = 0.0
         self._seed()
         self.strategy = kind(context, **copy.deepcopy(settings))
@@ -70,7 +70,7 @@ class Learner:
     def answer_before_learning(self, examples: Floats, windows: int) -> None:
         """Answer a training trial that is about to be taught, if any class is known yet."""
         start = time.perf_counter()
-        self.foreseen.append(int(self.answer(examples, windows)[0]) if self.seen else None)
+        self.online_answers.append(int(self.answer(examples, windows)[0]) if self.seen else None)
         self.answer_seconds += time.perf_counter() - start
 
     def answer(self, examples: Floats, windows: int, known: int | None = None) -> Labels:

@@ -7,7 +7,7 @@ import numpy as np
 from cl_eeg.planning.cells import WorkUnit
 from cl_eeg.strategies.core.contract import Floats
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.parts import is_own
+from cl_eeg.strategies.core.parts import names_users_code
 from cl_eeg.strategies.features import extract
 from cl_eeg.strategies.training.generators import forked_generators
 from cl_eeg.strategies.training.network import Network
@@ -18,15 +18,15 @@ def try_parts(unit: WorkUnit) -> None:
     """Raise a ``StrategyError`` for the first part that cannot work on this work unit's trials."""
     space = Workspace(unit.subject.load(), unit.seed, source_subjects=unit.sources)
     for cell in {cell.spec.name: cell for cell in unit.cells if cell.spec.brings_parts}.values():
-        cell.spec.load()
-        settings = cell.spec.settings
-        if is_own(settings["features"]):
+        spec, settings = cell.spec, cell.spec.settings
+        spec.load()
+        if names_users_code(spec.features):
             trials = space.trials.X[cell.stream.train[:8]]
-            require_independence(settings["features"], trials, space.trials.sfreq)
+            require_independence(spec.features, trials, space.trials.sfreq)
         if settings.get("backbone") and "size" in settings:
             context = space.course(settings, cell.stream).context
             with forked_generators("cpu"):
-                Network(settings["backbone"], settings["size"], context, settings.get("pretrained"))
+                Network(str(settings["backbone"]), str(settings["size"]), context, spec.pretrained)
 
 
 def require_independence(name: str, X: Floats, sfreq: float) -> None:

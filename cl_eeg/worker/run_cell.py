@@ -68,9 +68,9 @@ def run_cell(space: Workspace, cell: Cell, tracker: CellTracker) -> Outcome:
 
 
 def _online(course: Course, learner: Learner, feature_seconds: float) -> Online:
-    classes, asked = course.classes, sum(label is not None for label in learner.foreseen)
+    classes, asked = course.classes, sum(label is not None for label in learner.online_answers)
     return {
-        "y_pred": [None if label is None else classes[label] for label in learner.foreseen],
+        "y_pred": [None if label is None else classes[label] for label in learner.online_answers],
         "update_seconds": round(learner.learn_seconds / len(learner.epochs), 6),
         "predict_seconds": round(feature_seconds + learner.answer_seconds / max(asked, 1), 6),
     }

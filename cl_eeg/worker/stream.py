@@ -49,7 +49,7 @@ def run_stream(
 
     learner = None
     share_start &= not course.updates
-    if share_start and len(course.steps) > 1 and course.context.shared.curves is None:
+    if share_start and len(course.steps) > 1 and course.context.controls.curves is None:
         key = "started", kind, repr(settings), course.steps[0].tobytes(), tuple(course.classes)
         started = course.context.shared.once(key, start)
         with suppress(TypeError, RuntimeError):  # it holds something that cannot be copied
@@ -85,5 +85,5 @@ def ask(learner: Learner, course: Course, rows: Rows | None = None) -> Answers:
 
 def answers(kind: type[Strategy], settings: StrategySettings, course: Course) -> list[Answers]:
     """The test predictions after each step."""
-    with course.context.shared.without_curves():
+    with course.context.controls.unwatched():
         return [ask(learner, course) for learner in run_stream(kind, settings, course)]

@@ -13,7 +13,7 @@ from torchmetrics import Metric
 from cl_eeg.leaderboard.records import metrics
 from cl_eeg.planning.cells import Cell, WorkUnit
 from cl_eeg.planning.relay import SCORES, send
-from cl_eeg.strategies.core.reuse import ResultCache
+from cl_eeg.strategies.core.fit_controls import FitControls
 
 
 class ContinualMetrics(Metric):
@@ -91,28 +91,28 @@ class ContinualMetrics(Metric):
 class CellTracker:
     """Collects what one cell reports as it runs, and passes it on to the run's loggers.
 
-    From now on, fits that use ``shared`` report to it, and write their checkpoints for this cell.
+    From now on, fits that use ``controls`` report to it, and write their checkpoints for this cell.
 
     Attributes:
         epochs: each epoch's means, with ``fit`` counting the fits from 0.
     """
 
-    def __init__(self, unit: WorkUnit, cell: Cell, shared: ResultCache) -> None:
+    def __init__(self, unit: WorkUnit, cell: Cell, controls: FitControls) -> None:
         self.epochs: list[dict[str, float]] = []
-        self._cell, self._relay, self._shared = cell.name, unit.relay, shared
+        self._cell, self._relay, self._controls = cell.name, unit.relay, controls
         self._lines = [",".join([*SCORES, "step"])]
         self._checkpoints = unit.out / "checkpoints" / cell.name
-        if shared.keeps_checkpoints:
+        if controls.keeps_checkpoints:
             shutil.rmtree(self._checkpoints, ignore_errors=True)  # those of an earlier run
         watched = unit.curves or unit.relay or cell.spec.settings.get("callbacks")
-        shared.curves = self._log_epoch if watched else None
-        shared.checkpoints = self._checkpoints / "experience-0"
+        controls.curves = self._log_epoch if watched else None
+        controls.checkpoints = self._checkpoints / "experience-0"
 
     def log(self, step: int, scores: Mapping[str, float | None]) -> None:
         """Log the metrics so far, after experience ``step``. One that is not defined yet is 0."""
         values = {name: float(scores.get(name) or 0.0) for name in SCORES}
         self._lines.append(",".join(map(str, [*values.values(), step])))
-        self._shared.checkpoints = self._checkpoints / f"experience-{step + 1}"
+        self._controls.checkpoints = self._checkpoints / f"experience-{step + 1}"
         if self._relay:
             send(self._relay, self._cell, step, values, "experience")
 

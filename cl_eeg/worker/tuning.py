@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import asdict
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from cl_eeg.leaderboard.records.answers import balanced_accuracy
 from cl_eeg.leaderboard.records.metrics import score_cell
+from cl_eeg.leaderboard.records.record import Tuning
 from cl_eeg.scenarios.experiences.over_time import for_tuning
 from cl_eeg.scenarios.experiences.streams import Stream
 from cl_eeg.settings.registry import Spec
@@ -29,14 +29,14 @@ def candidates(spec: Spec, trials: int) -> list[StrategySettings]:
     return [first, *others][:trials]
 
 
-def choose(space: Workspace, spec: Spec, stream: Stream, trials: int) -> dict[str, Any]:
+def choose(space: Workspace, spec: Spec, stream: Stream, trials: int) -> Tuning:
     """A record's ``tuning``. With ``trials``, its ``chosen`` settings replace the strategy's.
 
     Each candidate runs the whole stream on the training trials less the last fifth of each class,
     and is scored on that fifth. The test trials play no part. Where a class has no trial to spare,
     the settings stay as they are: a score without that class would reward ignoring it.
     """
-    account: dict[str, Any] = {"method": "given" if spec.given else "defaults", "given": spec.given}
+    account = Tuning(method="given" if spec.given else "defaults", given=spec.given)
     options = candidates(spec, trials)
     if len(options) < 2:
         return account

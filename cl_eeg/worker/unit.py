@@ -19,7 +19,7 @@ from cl_eeg.errors import SettingError
 from cl_eeg.planning.cells import Cell, Outcome, WorkUnit
 from cl_eeg.scenarios.errors import DataError
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.reuse import ResultCache
+from cl_eeg.strategies.core.fit_controls import FitControls
 from cl_eeg.worker.run_cell import run_cell
 from cl_eeg.worker.tracking import CellTracker
 from cl_eeg.worker.workspace import Workspace
@@ -29,13 +29,13 @@ _last_subject: dict[str, tuple[Any, Any]] = {}  # by fingerprint: its trials and
 
 
 def outcomes(
-    unit: WorkUnit, shared: ResultCache | None = None, out: Path | None = None
+    unit: WorkUnit, controls: FitControls | None = None, out: Path | None = None
 ) -> Iterator[Outcome]:
     """Each cell's outcome, as it finishes. Joint references are shared through ``out``."""
-    space = replace(workspace(unit, shared or ResultCache()), out=out)
+    space = replace(workspace(unit, controls), out=out)
     with isolated(unit.threads):
         for cell in unit.cells:
-            tracker = CellTracker(unit, cell, space.shared)
+            tracker = CellTracker(unit, cell, space.controls)
             yield replace(_attempt(space, cell, tracker), curves=(tracker.epochs, unit.curves))
 
 
@@ -71,7 +71,7 @@ def pick_device(wanted: str) -> str:
     return ("cuda" if present["cuda"] else "cpu") if wanted == "auto" else wanted
 
 
-def workspace(unit: WorkUnit, shared: ResultCache) -> Workspace:
+def workspace(unit: WorkUnit, controls: FitControls | None = None) -> Workspace:
     """The unit's workspace. It keeps the last one's trials and features, for the same subject."""
     device = pick_device(unit.device)
     key = f"{unit.subject.fingerprint}/{unit.cells[0].known['subject']}"
@@ -79,7 +79,8 @@ def workspace(unit: WorkUnit, shared: ResultCache) -> Workspace:
         forget_subject()
         _last_subject[key] = unit.subject.load(), {}
     trials, features = _last_subject[key]
-    return Workspace(trials, unit.seed, device, unit.sources, shared, features)
+    controls = controls or FitControls()
+    return Workspace(trials, unit.seed, device, unit.sources, controls=controls, features=features)
 
 
 def _attempt(space: Workspace, cell: Cell, tracker: CellTracker) -> Outcome:

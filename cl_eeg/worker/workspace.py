@@ -17,6 +17,7 @@ from cl_eeg.scenarios.experiences.to_avalanche import as_benchmark
 from cl_eeg.scenarios.trials import Trials
 from cl_eeg.settings.schema import StrategySettings
 from cl_eeg.strategies.core.contract import Context, Experience
+from cl_eeg.strategies.core.fit_controls import FitControls
 from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.features.inputs import Inputs, InputSteps
 from cl_eeg.worker.course import Course, Sources, with_labels
@@ -36,6 +37,7 @@ class Workspace:
     device: str = "cpu"
     source_subjects: list[tuple[Subject, Split]] = field(default_factory=list)
     shared: ResultCache = field(default_factory=ResultCache)
+    controls: FitControls = field(default_factory=FitControls)
     features: dict[Hashable, Inputs] = field(default_factory=dict)
     out: Path | None = None
     _steps: dict[Stream, list[list[Rows]]] = field(default_factory=dict)
@@ -81,6 +83,7 @@ class Workspace:
             class_names=tuple(classes),
             precomputed=self.trials.precomputed,
             ch_names=self.trials.ch_names,
+            controls=self.controls,
         )
 
         def sources() -> Sources:

@@ -13,11 +13,11 @@ from cl_eeg.leaderboard.board import paths
 from cl_eeg.leaderboard.board.letters import Alphabet, StoredTrials
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.files import read_versioned
-from cl_eeg.leaderboard.records import verdict
 from cl_eeg.leaderboard.records.record import Design, Planned, read_record
 from cl_eeg.leaderboard.records.scored import ScoredRecord, comparison_settings
 from cl_eeg.leaderboard.records.upgrade import FORMAT_VERSION, upgraded
 from cl_eeg.leaderboard.stats.ranking import Comparison
+from cl_eeg.notes import Audit
 
 Key = tuple[str, int, int, int | None]
 KEY = ("subject", "seed", "fold", "shots")
@@ -53,7 +53,7 @@ class Protocol(TypedDict):
     reference: str
     reference_settings: NotRequired[dict[str, Any]]
     settings: dict[str, Any]
-    audit: verdict.Audit
+    audit: Audit
     classes: list[str]  # labels and predictions are stored as one letter for each of these
     cells: list[dict[str, Any]]  # KEY and FIXED; with a `joint` reference, its `reference_pred`
     checksum: str
@@ -116,11 +116,6 @@ def borrowed_references(protocol: Protocol) -> dict[Key, list[list[str | None]]]
     }
 
 
-def borrowed_audit(protocol: Protocol) -> dict[str, Any]:
-    """The content of ``audits/<data_key>.json``, for a run whose data has these fingerprints."""
-    return {"format_version": verdict.FORMAT_VERSION, **protocol["audit"]}
-
-
 def difference(found: Mapping[str, Any], fixed: Mapping[str, Any]) -> str:
     """The first way in which a record's fixed part departs from the protocol's, if any.
 
@@ -175,7 +170,10 @@ def define(board: Path, name: str, comparison: Comparison, about: Mapping[str, A
         "verdict": judged.name,
         "fingerprints": dict(sorted(p for c in comparison.cells for p in c.fingerprints.items())),
         "summary": judged.summary,
-        "checks": [{k: c[k] for k in ("title", "status", "evidence")} for c in judged.checks],
+        "checks": [
+            {"title": check["title"], "status": check["status"], "evidence": check["evidence"]}
+            for check in judged.checks
+        ],
     }
     content = {
         **about,

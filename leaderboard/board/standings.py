@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import cast
 from urllib.parse import quote
 
 from cl_eeg.common import PACKAGE
@@ -16,7 +15,6 @@ from cl_eeg.leaderboard.board.entry import Entry, read_entry
 from cl_eeg.leaderboard.board.protocol import Protocol, read_protocol
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.records.scored import ScoredRecord
-from cl_eeg.leaderboard.records.verdict import Audit
 from cl_eeg.leaderboard.report.table import Field, Table, from_lines, tabulate
 from cl_eeg.leaderboard.stats.ranking import Comparison, rank
 from cl_eeg.leaderboard.stats.row import Row
@@ -37,7 +35,7 @@ class Standing:
 
     @cached_property
     def comparison(self) -> Comparison:
-        audits = {"protocol": cast(Audit, self.protocol["audit"])}
+        audits = {"protocol": self.protocol["audit"]}
         (comparison,) = rank(self.cells, audits, self.baseline)
         if not (self.protocol["speech"] or self.protocol["simulated"] or comparison.caveats):
             comparison.notes.insert(0, "This data is not speech.")

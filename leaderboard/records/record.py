@@ -42,6 +42,17 @@ class RecordedSettings(TypedDict):
     tune: dict[str, Any]
 
 
+class Tuning(TypedDict, total=False):
+    """How a strategy's settings were chosen."""
+
+    method: str  # defaults, given or validation
+    given: list[str]  # the settings that the user gave
+    not_tuned: str  # why, where tuning was asked for
+    chosen: dict[str, object]
+    tried: list[dict[str, object]]  # each try's `settings`, and its score
+    validation_ids: list[int]
+
+
 class Transfer(TypedDict):
     """The source subjects' test trials, predicted before and after learning the target."""
 
@@ -125,7 +136,7 @@ class Record(Planned, Scores):
     flags: NotRequired[list[str]]  # short sentences by which a strategy marks its row
     flag_kinds: NotRequired[dict[str, tuple[str, float]]]  # kind and amount of each `notes.Flag`
     trials_used: NotRequired[list[int | None]]  # per step, where a strategy sets trials aside
-    tuning: dict[str, Any]  # how settings were chosen: `method`, and `chosen` after a search
+    tuning: Tuning
     versions: dict[str, str]
 
 

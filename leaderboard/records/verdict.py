@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypedDict, cast
+from typing import cast
 
 from cl_eeg.leaderboard.errors import ResultsError
 from cl_eeg.leaderboard.files import read_versioned
 from cl_eeg.leaderboard.records.scored import ScoredRecord
+from cl_eeg.notes import Audit, Check
 
 FORMAT_VERSION = 1
 MEANINGS = {
@@ -19,22 +20,13 @@ MEANINGS = {
 }
 
 
-class Audit(TypedDict):
-    """The part of ``audits/<data_key>.json`` that is shown beside scores."""
-
-    verdict: str
-    fingerprints: dict[str, str]
-    summary: str
-    checks: list[dict[str, Any]]  # each has a title, a status and evidence
-
-
 @dataclass(frozen=True)
 class Verdict:
     """Whether scores can be trusted, and why."""
 
     name: str
     summary: str
-    checks: Sequence[Mapping[str, Any]] = ()
+    checks: Sequence[Check] = ()
 
     @property
     def headline(self) -> str:

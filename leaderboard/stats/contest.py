@@ -115,12 +115,6 @@ class Contest(ABC):
         """The gains over ``baseline``."""
         return self.gains_over(self.baseline)
 
-    def beats(self, row: Row, baseline: str) -> bool | None:
-        """Whether a row is significantly above the one of this name; None without such a test."""
-        other = choose_baseline(self.rows, baseline)
-        gain = self.gains_over(other).get(row) if other.is_called(baseline) else None
-        return None if gain is None else gain.is_above
-
     def pairs_among(self, rows: Collection[Row]) -> dict[tuple[Row, Row], Gain]:
         """First minus second, for every two of these rows that pair, corrected over them all."""
         found = {pair: gap for pair in combinations(rows, 2) if (gap := self.difference(*pair))}

@@ -11,13 +11,13 @@ from typing import Any
 from cl_eeg.common import digest, flatten
 from cl_eeg.leaderboard.records.record import DEFAULT_TRACK, Design
 from cl_eeg.leaderboard.records.scored import ScoredRecord
-from cl_eeg.leaderboard.records.verdict import Audit, Verdict, judge
+from cl_eeg.leaderboard.records.verdict import Verdict, judge
 from cl_eeg.leaderboard.stats import chance, significance
 from cl_eeg.leaderboard.stats.contest import Contest, Gain, correct
 from cl_eeg.leaderboard.stats.estimate import Estimate
 from cl_eeg.leaderboard.stats.row import Row, group
 from cl_eeg.leaderboard.stats.variants import tell_apart
-from cl_eeg.notes import SIMULATED
+from cl_eeg.notes import SIMULATED, Audit
 
 
 @dataclass(eq=False)

@@ -14,8 +14,9 @@ from cl_eeg.leaderboard.files import read_versioned, write_atomically
 from cl_eeg.leaderboard.records.record import Record, read_record
 from cl_eeg.leaderboard.records.scored import ScoredRecord, reduce_record
 from cl_eeg.leaderboard.records.upgrade import upgraded
-from cl_eeg.leaderboard.records.verdict import Audit, read_audit
+from cl_eeg.leaderboard.records.verdict import read_audit
 from cl_eeg.leaderboard.stats.ranking import Comparison, rank
+from cl_eeg.notes import Audit
 
 _PUBLISHED_VERSION = 2  # version 1 held records of versions 1 and 2, which did not say so
 

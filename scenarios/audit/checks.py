@@ -4,38 +4,53 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 from cl_eeg.scenarios.audit.order import PERMUTATIONS
 from cl_eeg.scenarios.options import listed
 
 ALPHA = 0.01  # for each check, over all subjects
 BySubject = dict[str, Any]
-Outcome = tuple[str, str, dict[str, Any]]  # status, evidence, values
 NO_ORDER = "The order of the trials is unknown, or there are too few of them."
+TITLES = {
+    "order": "Are labels tied to trial order?",
+    "rest": "Can the class be decoded from rest?",
+    "overlap": "Do trials repeat or overlap across the split?",
+    "session": "Is a class tied to a session?",
+    "marker": "Is a channel a code for the label?",
+    "drift": "Can a class's trials be sorted into early and late?",
+    "split_gap": "How far does a random split flatter?",
+    "decodable": "Can the class be decoded at all?",
+}
 
 
-def run_checks(findings: BySubject) -> list[dict[str, Any]]:
-    """All checks, from ``{subject: findings}``."""
+class Outcome(NamedTuple):
+    """What a check found: one sentence, which a summary may quote, and any further ones."""
+
+    status: str
+    finding: str
+    values: Mapping[str, object]
+    details: Sequence[str] = ()
+
+
+def run_checks(findings: BySubject) -> dict[str, Outcome]:
+    """The outcome of each of ``TITLES``, from ``{subject: findings}``."""
 
     def of(key: str) -> BySubject:
         return {name: found[key] for name, found in findings.items() if found[key] is not None}
 
-    outcomes = [
-        ("order", "Are labels tied to trial order?", _order(of("order"))),
-        ("rest", "Can the class be decoded from rest?", _rest(of("rest"), of("signal"))),
-        ("overlap", "Do trials repeat or overlap across the split?", _overlap(of("overlap"))),
-        ("session", "Is a class tied to a session?", _session(of("session"))),
-        ("marker", "Is a channel a code for the label?", _marker(of("marker"))),
-        ("drift", "Can a class's trials be sorted into early and late?", _drift(of("drift"))),
-        ("split_gap", "How far does a random split flatter?", _gap(of("random"), of("signal"))),
-        ("decodable", "Can the class be decoded at all?", _decodable(of("signal"))),
-    ]
-    return [
-        {"name": name, "title": title, "status": status, "evidence": evidence, "values": values}
-        for name, title, (status, evidence, values) in outcomes
-    ]
+    return {
+        "order": _order(of("order")),
+        "rest": _rest(of("rest"), of("signal")),
+        "overlap": _overlap(of("overlap")),
+        "session": _session(of("session")),
+        "marker": _marker(of("marker")),
+        "drift": _drift(of("drift")),
+        "split_gap": _gap(of("random"), of("signal")),
+        "decodable": _decodable(of("signal")),
+    }
 
 
 def _order(found: BySubject) -> Outcome:
@@ -53,40 +68,42 @@ def _order(found: BySubject) -> Outcome:
                 f"({_p(worst['p'])}), {worst['most_gathered']!r} most of all"
             )
         evidence = f"Class is tied to recording time in {_who(tied, found)}: {how}."
-        if any(one["repeats"] > 1.5 * one["expected_repeats"] for one in timed):
-            evidence += f" There, {_repeats(timed)}."
-        return "failed", evidence, values
+        runs = any(one["repeats"] > 1.5 * one["expected_repeats"] for one in timed)
+        return Outcome("failed", evidence, values, [f"There, {_repeats(timed)}."] if runs else [])
     if untimed := [name for name, one in found.items() if not one["timed"]]:
         evidence = (
             f"The order of the trials is unknown in {_who(untimed, found)}, so classes recorded in "
-            "blocks cannot be ruled out. Give each trial's `order` to have it tested."
+            "blocks cannot be ruled out."
         )
-        return "unknown", evidence, values
+        return Outcome(
+            "unknown", evidence, values, ["Give each trial's `order` to have it tested."]
+        )
     if few := [name for name, one in found.items() if one["best_p"] > level]:
         evidence = f"There are too few cues in {_who(few, found)} to tell blocks from chance."
-        return "unknown", evidence, values
+        return Outcome("unknown", evidence, values)
     p = min(1.0, len(found) * min(one["p"] for one in found.values()))
     evidence = (
         f"Classes are not significantly more clustered in time than in a shuffle ({_p(p)}): "
         f"{_repeats(list(found.values()))}."
     )
-    return "passed", evidence, values
+    return Outcome("passed", evidence, values)
 
 
 def _rest(scores: BySubject, signal: BySubject) -> Outcome:
     if not scores:
-        return "info", "There are no rest or baseline periods to decode.", {}
+        return Outcome("info", "There are no rest or baseline periods to decode.", {})
     values = _pooled(scores)
     trials = fmean(signal[name]["accuracy"] for name in scores)
     if not values["above_chance"]:
-        return "passed", f"Rest periods do not give the class away: {_scored(values)}.", values
+        return Outcome(
+            "passed", f"Rest periods do not give the class away: {_scored(values)}.", values
+        )
     evidence = (
         f"Rest periods give the class away: {_scored(values)}, where the trials themselves score "
         f"{trials:.2f}."
     )
-    if len(scores) > 1:
-        evidence += f" Taken alone, {len(values['flagged'])} of {len(scores)} subjects show it."
-    return "failed", evidence, values
+    alone = f"Taken alone, {len(values['flagged'])} of {len(scores)} subjects show it."
+    return Outcome("failed", evidence, values, [alone] if len(scores) > 1 else [])
 
 
 def _overlap(found: BySubject) -> Outcome:
@@ -94,23 +111,24 @@ def _overlap(found: BySubject) -> Outcome:
     owners = Counter(digest for one in found.values() for digest in set(one["digests"]))
     twins = [name for name, one in found.items() if any(owners[d] > 1 for d in one["digests"])]
     values = {"flagged": list(shared), "trials": shared, "copies_between_subjects": twins}
-    between = f" Identical trials appear under subjects {', '.join(twins)}." if twins else ""
+    between = [f"Identical trials appear under subjects {', '.join(twins)}."] if twins else []
     if not shared:
         evidence = "Within a subject, no trial repeats or overlaps a trial of another group."
-        return "info" if twins else "passed", evidence + between, values
+        return Outcome("info" if twins else "passed", evidence, values, between)
     subject = next(iter(shared))
     first, second = found[subject]["example"]
     evidence = (
         f"In {_who(list(shared), found)}, {sum(shared.values())} trials repeat or overlap a trial "
         f"that a split can put on the other side, such as trials {first} and {second} of subject "
-        f"{subject}. Remove the copies, or give such trials one `group`."
+        f"{subject}."
     )
-    return "failed", evidence + between, values
+    advice = "Remove the copies, or give such trials one `group`."
+    return Outcome("failed", evidence, values, [advice, *between])
 
 
 def _session(found: BySubject) -> Outcome:
     if not found:
-        return "info", "No subject has two sessions to compare.", {}
+        return Outcome("info", "No subject has two sessions to compare.", {})
     # One shuffle that all subjects were given is one draw, however many they are.
     each = list({one["design"]: one["p"] for one in found.values()}.values())
     p = _combined(each)
@@ -118,9 +136,9 @@ def _session(found: BySubject) -> Outcome:
     values = {"p": p, "flagged": tied, "by_subject": found}
     if p > ALPHA:
         evidence = f"No class is tied to a session by more than a shuffle explains ({_p(p)})."
-        if gaps := [name for name, one in found.items() if one["absent"]]:
-            evidence += f" Still, some session lacks a class in {_who(gaps, found)}."
-        return "passed", evidence, values
+        gaps = [name for name, one in found.items() if one["absent"]]
+        details = [f"Still, some session lacks a class in {_who(gaps, found)}."] if gaps else []
+        return Outcome("passed", evidence, values, details)
     subject = min(found, key=lambda name: found[name]["p"])
     worst = found[subject]["worst"]
     (here, cues), (elsewhere, others) = worst["inside"], worst["outside"]
@@ -128,67 +146,65 @@ def _session(found: BySubject) -> Outcome:
     how = "missing from" if not here else f"far {'more' if more else 'less'} common in"
     evidence = (
         f"Class {worst['class']!r} is {how} session {worst['session']!r} of subject {subject}: "
-        f"{here} of {cues} cues there, against {elsewhere} of {others} elsewhere ({_p(p)}). "
-        "A decoder can tell such a class by the session alone. Record every class in every "
-        "session, or leave the class out with `dataset.classes`."
+        f"{here} of {cues} cues there, against {elsewhere} of {others} elsewhere ({_p(p)})."
     )
+    details = [
+        "A decoder can tell such a class by the session alone.",
+        "Record every class in every session, or leave the class out with `dataset.classes`.",
+    ]
     if len(tied) > 1:
-        evidence += f" A class is tied to a session in {_who(tied, found)}."
-    return "failed", evidence, values
+        details.append(f"A class is tied to a session in {_who(tied, found)}.")
+    return Outcome("failed", evidence, values, details)
 
 
 def _marker(found: BySubject) -> Outcome:
     coded = {name: channels for name, channels in found.items() if channels}
     values = {"flagged": list(coded), "channels": coded}
     if not coded:
-        return "passed", "No channel holds noiseless values that name a class.", values
+        return Outcome("passed", "No channel holds noiseless values that name a class.", values)
     channels = list(dict.fromkeys(name for some in coded.values() for name in some))
     which = "Channel {} is" if len(channels) == 1 else "Channels {} are each"
     evidence = (
         f"{which.format(listed(map(repr, channels), 8))} a code for the label in "
-        f"{_who(list(coded), found)}: noiseless values name a class, as a marker's do. "
-        "Keep only the electrodes, with `dataset.channels` or `preprocess.channels`."
+        f"{_who(list(coded), found)}: noiseless values name a class, as a marker's do."
     )
-    return "failed", evidence, values
+    advice = "Keep only the electrodes, with `dataset.channels` or `preprocess.channels`."
+    return Outcome("failed", evidence, values, [advice])
 
 
 def _drift(scores: BySubject) -> Outcome:
     if not scores:
-        return "unknown", NO_ORDER, {}
+        return Outcome("unknown", NO_ORDER, {})
     values = _pooled(scores)
     meaning = (
         "The signal drifts, which is a confound only where labels are tied to trial order."
         if values["above_chance"]
         else "That shows no drift."
     )
-    return (
-        "info",
-        f"Sorting early from late within a class gives {_scored(values)}. {meaning}",
-        values,
-    )
+    evidence = f"Sorting early from late within a class gives {_scored(values)}."
+    return Outcome("info", evidence, values, [meaning])
 
 
 def _gap(random: BySubject, signal: BySubject) -> Outcome:
     if not random:
-        return "unknown", NO_ORDER, {}
+        return Outcome("unknown", NO_ORDER, {})
     shuffled, ordered = fmean(random.values()), fmean(signal[name]["accuracy"] for name in random)
     evidence = (
         f"Random splits score {shuffled:.2f} and the chronological split {ordered:.2f}, "
         f"a difference of {shuffled - ordered:+.2f}."
     )
-    return (
-        "info",
-        evidence,
-        {"random": shuffled, "chronological": ordered, "gap": shuffled - ordered},
-    )
+    values = {"random": shuffled, "chronological": ordered, "gap": shuffled - ordered}
+    return Outcome("info", evidence, values)
 
 
 def _decodable(scores: BySubject) -> Outcome:
     if not scores:
-        return "unknown", "There are too few trials to hold any out.", {}
+        return Outcome("unknown", "There are too few trials to hold any out.", {})
     values = _pooled(scores)
     told = "tells the classes apart" if values["above_chance"] else "is not clearly above chance"
-    return "info", f"On held-out trials the audit's decoder {told}: {_scored(values)}.", values
+    return Outcome(
+        "info", f"On held-out trials the audit's decoder {told}: {_scored(values)}.", values
+    )
 
 
 def _combined(each: list[float]) -> float:

@@ -2,30 +2,49 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TypedDict
 
-from cl_eeg.scenarios.audit.checks import run_checks
+from cl_eeg.notes import Check
+from cl_eeg.scenarios.audit.checks import TITLES, BySubject, Outcome, run_checks
 
 
-def judge(findings: dict[str, Any]) -> dict[str, Any]:
-    """``verdict``, ``summary`` and ``checks`` from ``{subject: findings}``.
+class _MeasuredCheck(Check):
+    name: str
+    values: dict[str, object]
+
+
+class Judgement(TypedDict):
+    """What an audit concludes."""
+
+    verdict: str
+    summary: str
+    checks: list[Check]
+
+
+def judge(findings: BySubject) -> Judgement:
+    """The judgement on ``{subject: findings}``.
 
     A failed check makes the data ``confounded``. Only a passed order check can make it ``passed``.
     """
-    checks = {check["name"]: check for check in run_checks(findings)}
-    failed = [_lead(check) for check in checks.values() if check["status"] == "failed"]
-    if failed:
+    outcomes = run_checks(findings)
+    sentences = [outcomes["order"].finding, outcomes["decodable"].finding]
+    if failed := [outcome.finding for outcome in outcomes.values() if outcome.status == "failed"]:
         verdict = "confounded"
         sentences = [*failed, "Scores on these data do not show that the task was decoded."]
-    elif checks["order"]["status"] == "passed":
+    elif outcomes["order"].status == "passed":
         verdict = "passed"
-        sentences = ["No confound was found.", _lead(checks["order"]), _lead(checks["decodable"])]
+        sentences = ["No confound was found.", *sentences]
     else:
         verdict = "unknown"
-        sentences = [_lead(checks["order"]), _lead(checks["decodable"])]
-    return {"verdict": verdict, "summary": " ".join(sentences), "checks": list(checks.values())}
+    checks = [_as_check(name, outcome) for name, outcome in outcomes.items()]
+    return {"verdict": verdict, "summary": " ".join(sentences), "checks": [*checks]}
 
 
-def _lead(check: dict[str, Any]) -> str:
-    """The first sentence of a check's evidence."""
-    return str(check["evidence"]).split(". ")[0].removesuffix(".") + "."
+def _as_check(name: str, outcome: Outcome) -> _MeasuredCheck:
+    return {
+        "name": name,
+        "title": TITLES[name],
+        "status": outcome.status,
+        "evidence": " ".join(filter(None, (outcome.finding, *outcome.details))),
+        "values": dict(outcome.values),
+    }

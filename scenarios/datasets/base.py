@@ -74,9 +74,6 @@ class Dataset(Options, ABC):
     simulated: ClassVar[bool] = False
     #: Whether its trials are features, not a signal. A set that has this as a setting annotates it.
     precomputed = False
-    #: Settings that came after the set's first release. ``identity`` leaves them out while they
-    #: are at their defaults, so that older records and protocols still match.
-    added: ClassVar[tuple[str, ...]] = ()
 
     path: str | None = setting(None, "where the files lie")
     classes: Sequence[str] | None = setting(None, "the classes to keep; null keeps all")
@@ -101,9 +98,6 @@ class Dataset(Options, ABC):
         """The settings that affect the trials, as JSON values."""
         settings = {"name": self.name, **self.as_json()}
         del settings["path"]
-        for key in self.added:
-            if getattr(self, key) == getattr(type(self), key):
-                del settings[key]
         if self.classes is not None:
             settings["classes"] = sorted(set(self.classes))
         return settings

@@ -44,16 +44,6 @@ class Files(Dataset):
     """The trials at ``path``. ``docs/how-to/own-data.md`` describes each form that it takes."""
 
     name = "files"
-    added = (
-        "unit",
-        "axes",
-        "signal",
-        "events",
-        "task",
-        "similar_names",
-        "onset_unit",
-        "precomputed",
-    )
     card = Card(
         summary="your own recordings: an array of trials, a manifest table, recordings or BIDS",
         tried_on="real .npz, .npy, .mat, FIF and CSV files; built files of other formats",
@@ -81,25 +71,31 @@ class Files(Dataset):
         None, "seconds before each cue to keep as its rest period, for the audit", above=0
     )
     encoding: str | None = setting(None, "of text that is neither UTF-8 nor UTF-16, such as cp1252")
-    unit: str | None = setting(None, "of files that name none", choices=tuple(VOLTS))
+    unit: str | None = setting(None, "of files that name none", choices=tuple(VOLTS), added=True)
     axes: Sequence[str] | None = setting(
-        None, "of an array, in its order, such as [trials,samples,channels]"
+        None, "of an array, in its order, such as [trials,samples,channels]", added=True
     )
     signal: str | None = setting(
-        None, "the variable of a .mat or .npz, or the stream of an XDF file, that holds the signal"
+        None,
+        "the variable of a .mat or .npz, or the stream of an XDF file, that holds the signal",
+        added=True,
     )
     events: str | None = setting(
-        None, "what marks trials: annotations, triggers, or a channel, column or stream"
+        None, "what marks trials: annotations, triggers, or a channel, column or stream", added=True
     )
-    task: str | None = setting(None, "in a BIDS folder, the one task to read")
+    task: str | None = setting(None, "in a BIDS folder, the one task to read", added=True)
     similar_names: Literal["refuse", "merge", "keep"] = setting(
-        "refuse", 'whether "Yes" and "yes.", or 1 and 1.0, are one name (merge) or two (keep)'
+        "refuse",
+        'whether "Yes" and "yes.", or 1 and 1.0, are one name (merge) or two (keep)',
+        added=True,
     )
     onset_unit: Literal["s", "ms", "samples"] = setting(
-        "s", "of the onsets and durations in a manifest or a BIDS events.tsv"
+        "s", "of the onsets and durations in a manifest or a BIDS events.tsv", added=True
     )
     precomputed: bool = setting(
-        False, "X holds (trials, features) or (trials, features, windows), and not a signal"
+        False,
+        "X holds (trials, features) or (trials, features, windows), and not a signal",
+        added=True,
     )
 
     def _check(self) -> None:

@@ -48,7 +48,6 @@ class Simulated(Dataset):
         "subject. A class shifts the rhythms' power, frequency and scalp pattern, and "
         "adds a weak evoked wave.",
     )
-    added = ("n_sessions", "session_drift")
 
     n_subjects: int = setting(4, "how many subjects", least=1, most=10_000)
     n_classes: int = setting(5, "how many classes", least=2, most=1000)
@@ -66,10 +65,10 @@ class Simulated(Dataset):
         0.5, "how much of their classes and mixing the subjects share", least=0, most=1
     )
     n_sessions: int = setting(
-        1, "each stands for another day, and holds every class", least=1, most=1000
+        1, "each stands for another day, and holds every class", least=1, most=1000, added=True
     )
     session_drift: float = setting(
-        1, "how much gains and cross-talk differ between sessions", least=0, most=20
+        1, "how much gains and cross-talk differ between sessions", least=0, most=20, added=True
     )
 
     def _check(self) -> None:

@@ -22,13 +22,10 @@ class Scenario(Options, ABC):
 
     Attributes:
         name: as in ``scenario=NAME``.
-        added: settings that came after the scenario's first release. Records leave them out while
-            they are at their defaults, so that older protocols still accept the records.
     """
 
     section: ClassVar[str] = "scenario"
     name: ClassVar[str]
-    added: ClassVar[tuple[str, ...]] = ()
 
     @property
     def design(self) -> Design:
@@ -61,9 +58,7 @@ class Scenario(Options, ABC):
     def recorded(self, stream: Stream) -> dict[str, Any]:
         """The settings as this stream's record holds them: without the lists of counts."""
         values = {"name": self.name, **self.as_json()}
-        at_default = [key for key in self.added if getattr(self, key) == getattr(type(self), key)]
-        for key in (*at_default, self.design.count):
-            values.pop(key, None)
+        values.pop(self.design.count, None)
         return values
 
 

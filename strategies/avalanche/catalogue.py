@@ -6,7 +6,7 @@ import inspect
 from typing import Any
 
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.parts import LOADED, is_own
+from cl_eeg.strategies.core.parts import LOADED, names_users_code
 
 SUPPORTED = (
     *("AGEM", "CWRStar", "Cumulative", "DER", "ER_ACE", "EWC", "FeatureReplay"),
@@ -57,9 +57,9 @@ def stock_class(name: str, arguments: dict[str, Any]) -> type:
 
     if name in UNSUPPORTED:
         raise StrategyError(f"class_name={name} cannot enter: {UNSUPPORTED[name]}")
-    if name not in SUPPORTED and not is_own(name):
+    if name not in SUPPORTED and not names_users_code(name):
         raise StrategyError(f"unknown class_name {name!r}. Choose from: {', '.join(SUPPORTED)}")
-    kind: type = LOADED[name] if is_own(name) else getattr(supervised, name)
+    kind: type = LOADED[name] if names_users_code(name) else getattr(supervised, name)
     check_arguments(kind, arguments)
     if name == "GEM" and "quadprog" not in available_solvers:
         raise StrategyError("class_name=GEM needs a solver: pip install quadprog")

@@ -74,22 +74,22 @@ class StepLimit(SupervisedPlugin):
     def __init__(self, max_steps: int | None, context: Context) -> None:
         super().__init__()
         self.max_steps = max_steps
-        self.context = context  # not its `shared` itself, whose results would count as stored bytes
+        self.context = context
 
     def before_training_exp(self, strategy: Any, *args: Any, **kwargs: Any) -> None:
         self.ends: list[float] = []
 
     def after_training_iteration(self, strategy: Any, *args: Any, **kwargs: Any) -> None:
         self.ends.append(time.perf_counter())
-        if len(self.ends) in (self.max_steps, self.context.shared.step_limit):
+        if len(self.ends) in (self.max_steps, self.context.controls.step_limit):
             strategy.stop_training()
 
     def after_training_exp(self, strategy: Any, *args: Any, **kwargs: Any) -> None:
-        if self.context.shared.step_limit and len(self.ends) > 1:
+        if self.context.controls.step_limit and len(self.ends) > 1:
             whole = strategy.train_epochs * len(strategy.dataloader)
             left = min(whole, self.max_steps or whole) - len(self.ends)
             pace = (self.ends[-1] - self.ends[0]) / (len(self.ends) - 1)
-            self.context.shared.projected_seconds += max(left, 0) * pace
+            self.context.controls.projected_seconds += max(left, 0) * pace
 
 
 def drop_scratch(stock: Any) -> None:

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from cl_eeg.strategies.core.parts import is_own
+from cl_eeg.strategies.core.parts import names_users_code
 
 
 class Backbone(NamedTuple):
@@ -51,7 +51,7 @@ BACKBONES = {
 
 def backbone(name: str) -> Backbone:
     """One of ours, a user's ``FILE.py:build``, or else a model of Braindecode."""
-    if is_own(name):
+    if names_users_code(name):
         return Backbone(__name__, _ANY)
     return BACKBONES.get(name) or Backbone(f"{_BRAINDECODE}:by_name", ("signal",), "braindecode")
 

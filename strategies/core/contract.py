@@ -7,13 +7,14 @@ import hashlib
 import inspect
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cl_eeg.strategies.core.fit_controls import FitControls
 from cl_eeg.strategies.core.reuse import ResultCache
 from cl_eeg.strategies.core.stored_bytes import bytes_held
 
@@ -93,6 +94,7 @@ class Context:
         precomputed: the data is features, not a signal. ``trial_shape`` is then (features,
             windows), and ``sfreq`` means nothing.
         ch_names: the signal's channels, in order.
+        shared, controls: the run's cache of results, and how it limits and watches fits.
     """
 
     shape: tuple[int, ...]
@@ -106,6 +108,7 @@ class Context:
     class_names: tuple[str, ...] = ()
     precomputed: bool = False
     ch_names: tuple[str, ...] = ()
+    controls: FitControls = field(default_factory=FitControls)
 
 
 class Strategy(ABC):

@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import warnings
 from pathlib import Path
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from cl_eeg.strategies.core.errors import StrategyError
 
@@ -16,7 +16,17 @@ LOADED: dict[str, Any] = {}
 _warned: dict[Any, Any] = {}
 
 
-def is_own(name: object) -> bool:
+class Pretrained(TypedDict):
+    """A backbone's first weights, as a strategy's settings and its record name them."""
+
+    source: str  # a file, or OWNER/MODEL on a hub
+    sha256: str
+    frozen: bool
+    config: NotRequired[str]  # a digest of the model's config.json
+    input_scale: NotRequired[float]
+
+
+def names_users_code(name: object) -> bool:
     """Whether a name is ``FILE.py:name`` or ``module:name``, and so not one of ours."""
     return isinstance(name, str) and ":" in name
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.parts import LOADED, is_own
+from cl_eeg.strategies.core.parts import LOADED, names_users_code
 
 
 class Feature(NamedTuple):
@@ -48,7 +48,7 @@ FEATURES = {
 
 def feature(name: str) -> Feature:
     """One of ours, or a user's ``FILE.py:function``, whose values are each scaled on their own."""
-    return Feature(__name__, "table", name) if is_own(name) else FEATURES[name]
+    return Feature(__name__, "table", name) if names_users_code(name) else FEATURES[name]
 
 
 def extract(name: str, X: NDArray[Any], sfreq: float, precomputed: bool = False) -> NDArray[Any]:
@@ -63,7 +63,9 @@ def extract(name: str, X: NDArray[Any], sfreq: float, precomputed: bool = False)
         if (stand_in := feature(name).precomputed) is None:
             raise StrategyError(f"features={name} needs a signal, not precomputed features")
         name = stand_in
-    function = partial(_own, name) if is_own(name) else resolve_name(FEATURES[name].function)
+    function = (
+        partial(_own, name) if names_users_code(name) else resolve_name(FEATURES[name].function)
+    )
     pieces = max(1, min(len(X), X.size // 2**22))  # bounds the transforms' working memory
     return np.concatenate([function(piece, sfreq) for piece in np.array_split(X, pieces)])
 

@@ -169,7 +169,7 @@ class GradientStrategy(Strategy, LightningModule):
             ],
             hooks=hooks | {"configure_optimizers"} if self._run_wide("scheduler") else hooks,
             device=self.context.device,
-            shared=self.context.shared,
+            controls=self.context.controls,
             validation=[*zip(*(t.split(self.batch_size) for t in self._validation), strict=True)],
         )
         del self._loss, self._rule
@@ -336,7 +336,7 @@ class GradientStrategy(Strategy, LightningModule):
         settings += map(self._run_wide, _RUN_WIDE)
         context = self.context.seed, self.context.n_classes, self.context.sfreq
         key = name, repr(settings), context, self.origin, data.fingerprint
-        watched = self._run_wide("callbacks") or self.context.shared.curves is not None
+        watched = self._run_wide("callbacks") or self.context.controls.curves is not None
         weights, self.epochs_run = trained() if watched else self.context.shared.once(key, trained)
         self.network.load_state_dict(weights)
         return key

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Mapping
 from pkgutil import resolve_name
 from typing import Any
 
@@ -13,7 +12,7 @@ from torch import Tensor, nn
 from cl_eeg.strategies.backbones import BACKBONES, backbone
 from cl_eeg.strategies.core.contract import Context
 from cl_eeg.strategies.core.errors import StrategyError
-from cl_eeg.strategies.core.parts import LOADED, is_own, model_config
+from cl_eeg.strategies.core.parts import LOADED, Pretrained, model_config, names_users_code
 from cl_eeg.strategies.training.pretrained import (
     check_rate,
     load_weights,
@@ -26,7 +25,7 @@ class Network(nn.Module):
     """``backbone`` gives the embedding, and ``head`` one logit for every class of the stream."""
 
     def __init__(
-        self, name: str, size: str, context: Context, pretrained: Mapping[str, Any] | None = None
+        self, name: str, size: str, context: Context, pretrained: Pretrained | None = None
     ) -> None:
         super().__init__()
         source, published = pretrained["source"] if pretrained else None, None
@@ -43,7 +42,7 @@ class Network(nn.Module):
         if pretrained and source and published:
             model, (_, stored) = getattr(self.backbone, "published_model", self.backbone), published
             require_all_weights(model, stored, source)
-            if is_own(name) or name in BACKBONES:
+            if names_users_code(name) or name in BACKBONES:
                 load_weights(model, stored, source)
             else:  # from_pretrained has loaded all but a last layer that the model cannot spare
                 last = {key: stored[key] for key in stored if key.startswith("final_layer.")}
@@ -58,7 +57,7 @@ class Network(nn.Module):
 
 
 def _build(name: str, size: str, context: Context, published: Any) -> nn.Module:
-    if is_own(name):
+    if names_users_code(name):
         named = "ch_names" in inspect.signature(LOADED[name]).parameters
         channels = {"ch_names": list(context.ch_names)} if named else {}
         built = LOADED[name](context.shape, context.sfreq, **channels)

@@ -16,7 +16,7 @@ from lightning.pytorch.callbacks import Checkpoint, ProgressBar
 from lightning.pytorch.plugins.environments import LightningEnvironment
 from torch import Tensor
 
-from cl_eeg.strategies.core.reuse import ResultCache
+from cl_eeg.strategies.core.fit_controls import FitControls
 from cl_eeg.strategies.training.callbacks import (
     Curves,
     TrainLoss,
@@ -98,7 +98,7 @@ def run_trainer(
     callbacks: list[Callback],
     hooks: frozenset[str],
     device: str,
-    shared: ResultCache,
+    controls: FitControls,
     validation: Sequence[Batch] = (),
 ) -> int:
     """Fit ``module``, and return the number of epochs that it took.
@@ -111,22 +111,24 @@ def run_trainer(
         validation: the batches for its ``validation_step``.
     """
     planned = min(epochs * len(batches), max_steps or epochs * len(batches))
-    steps = min(planned, shared.step_limit or planned)
+    steps = min(planned, controls.step_limit or planned)
     pace = _Pace()
     configured = module.configure_callbacks() or []
     callbacks = [*callbacks, *(configured if isinstance(configured, Sequence) else [configured])]
     callbacks += [pace] if steps < planned else []
-    listened_to = shared.curves is not None or not all(isinstance(c, EachEpoch) for c in callbacks)
+    listened_to = controls.curves is not None or not all(
+        isinstance(c, EachEpoch) for c in callbacks
+    )
     whole = not listened_to and hooks <= EPOCH_HOOKS and module.automatic_optimization
-    curves = [Curves(shared.curves)] if listened_to else []
+    curves = [Curves(controls.curves)] if listened_to else []
     ours = [*curves, TrainLoss()] if hooks or listened_to else []
     # The trainer is handed the module's callbacks, and must not add them again.
     stand_ins: dict[str, Any] = {"configure_callbacks": list}
     if validation and "validation_step" not in hooks:  # Lightning validates only if there is one
         stand_ins["validation_step"] = lambda batch: None
     with as_rank_zero(), tempfile.TemporaryDirectory(prefix="cl_eeg-") as scratch:
-        folder = shared.checkpoints if shared.keeps_checkpoints else Path(scratch)
-        place_checkpoints(callbacks, folder, keep_dirpath=shared.keeps_checkpoints)
+        folder = controls.checkpoints if controls.keeps_checkpoints else Path(scratch)
+        place_checkpoints(callbacks, folder, keep_dirpath=controls.keeps_checkpoints)
         trainer = _make_trainer(
             device,
             max_epochs=epochs,
@@ -155,7 +157,7 @@ def run_trainer(
                 warn_of_missing_scores(callbacks, trainer)
     module.zero_grad()
     module.to(device).eval()
-    shared.projected_seconds += (planned - steps) * pace.seconds_per_step()
+    controls.projected_seconds += (planned - steps) * pace.seconds_per_step()
     return ceil(taken / len(batches))
 
 

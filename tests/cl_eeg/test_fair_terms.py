@@ -243,7 +243,7 @@ def test_few_shots_are_tuned_where_a_trial_can_be_held_out_and_the_record_says_s
 )
 def test_a_setting_that_misses_a_strategy_is_named(given, expected):
     plan = make_plan(compose([*TINY[:-1], "strategies=[naive,ewc,bof]", given]))
-    assert plan.notes == ([expected] if expected else [])
+    assert list(map(str, plan.notes)) == ([expected] if expected else [])
 
 
 def test_the_note_is_printed(capsys, tmp_path):

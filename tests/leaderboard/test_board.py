@@ -8,10 +8,9 @@ import pytest
 
 from cl_eeg.commands._rebuild import departures
 from cl_eeg.leaderboard.board import paths
-from cl_eeg.leaderboard.board.protocol import borrowed_audit, borrowed_references, cell_key
+from cl_eeg.leaderboard.board.protocol import borrowed_references, cell_key
 from cl_eeg.leaderboard.board.standings import read_board
 from cl_eeg.leaderboard.records.metrics import METRICS, Metric
-from cl_eeg.leaderboard.records.verdict import read_audit
 from cl_eeg.leaderboard.report.summary import summarise
 from cl_eeg.leaderboard.stats.run_folder import Results, read_run
 from cl_eeg.settings.compose import compose
@@ -90,8 +89,7 @@ def test_a_protocol_lends_its_joint_reference_and_its_audit(tmp_path, cli):
     lent = {cell_key(record): record["reference_pred"] for record in records}
     assert borrowed_references(standing.protocol) == lent
     assert not any("reference_pred" in path.read_text() for path in standing.entries)
-    (path := tmp_path / "audit.json").write_text(json.dumps(borrowed_audit(standing.protocol)))
-    assert read_audit(path)["fingerprints"] == {
+    assert standing.protocol["audit"]["fingerprints"] == {
         r["subject"]: r["data_fingerprint"] for r in records
     }
     own = write_run(tmp_path / "own", sweep({"mine": 0.5}, 2, first=2))

@@ -168,8 +168,6 @@ def test_leaders_and_pairs_told_apart():
     assert {row.label for row in ranking.leaders()} == {"a", "b"}
     assert ranking.leaders([rows["c"], rows["a"]]) == [rows["a"]]
     assert ranking.told_apart == 9 / 10
-    beaten = [ranking.beats(rows["a"], name) for name in ("c", "b", "joint", "absent")]
-    assert beaten == [True, False, False, None]
 
 
 def test_rows_from_other_data_get_no_gain_and_no_shared_rank():

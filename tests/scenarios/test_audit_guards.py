@@ -44,7 +44,14 @@ def test_a_word_from_another_day_is_confounded_and_its_fair_twin_is_not(n):
     ],
 )
 def test_what_is_said_of_uneven_sessions(counts, said):
-    assert said in _session({"1": examine_sessions(days(*counts))})[1]
+    outcome = _session({"1": examine_sessions(days(*counts))})
+    assert said in " ".join([outcome.finding, *outcome.details])
+
+
+def test_a_full_stop_in_a_label_does_not_cut_the_summary():
+    trials = days([10, 10, 10, 10, 0], [10] * 5)
+    named = replace(trials, y=np.where(trials.y == "e", "St. John", trials.y))
+    assert "'St. John' is missing from session 'day1'" in judge({"1": examine(named)})["summary"]
 
 
 @pytest.mark.parametrize(("classes", "sizes"), [(5, [50, 50]), (15, [100, 25, 20])])

@@ -48,7 +48,6 @@ class AreegWords(Published):
         "lack a word. Participants are told apart by a name in each file's title, which "
         "is never shown or stored. The original's layout was not checked.",
     )
-    added = ("subject_names",)
 
     window: float = setting(1, "seconds in a trial", least=0.1, most=SECONDS)
     subject_names: str = setting(
@@ -56,6 +55,7 @@ class AreegWords(Published):
         "numbers: by first recording among those present; "
         "content: a digest of its first samples, the same in any copy",
         choices=("numbers", "content"),
+        added=True,
     )
 
     def _find(self) -> dict[str, list[Path]]:

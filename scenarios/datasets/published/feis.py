@@ -43,10 +43,12 @@ class Feis(Published):
         remarks="The two Chinese folders are left out. The fixation is a negative control: real "
         "EEG on which a sound method scores at chance.",
     )
-    added = ("phase",)
 
     phase: str = setting(
-        "thinking", "thinking: 5 s of imagery; fixation: the second before it", choices=PHASES
+        "thinking",
+        "thinking: 5 s of imagery; fixation: the second before it",
+        choices=PHASES,
+        added=True,
     )
 
     def _find(self) -> dict[str, list[Path]]:

@@ -85,9 +85,10 @@ class OneByOne(WithNewClass, WithClassOrder, NewClasses):
     """Two classes, then one at a time."""
 
     name = "one_by_one"
-    added = ("first",)
 
-    first: int | None = setting(None, "classes in the first experience; null means two", least=2)
+    first: int | None = setting(
+        None, "classes in the first experience; null means two", least=2, added=True
+    )
 
     def sizes(self, classes: int) -> list[int]:
         first = self.first or 2
@@ -99,11 +100,13 @@ class Groups(WithClassOrder, NewClasses):
     """Equal groups of classes. The first group takes any remainder."""
 
     name = "groups"
-    added = ("first",)
 
     group_size: int | None = setting(None, _GROUP_SIZE, least=2)
     first: int | None = setting(
-        None, "classes in the first experience; null means a group and any remainder", least=2
+        None,
+        "classes in the first experience; null means a group and any remainder",
+        least=2,
+        added=True,
     )
 
     def sizes(self, classes: int) -> list[int]:

@@ -21,9 +21,10 @@ class NewSession(OverSessions):
     """All classes, one session after another."""
 
     name = "new_session"
-    added = ("labelled",)
 
-    labelled: bool = setting(True, "false gives the sessions after the first without labels")
+    labelled: bool = setting(
+        True, "false gives the sessions after the first without labels", added=True
+    )
 
     @property
     def design(self) -> Design:

@@ -24,7 +24,6 @@ class NewWordLater(WithNewClass, OverSessions):
     """The old classes in the first session, then a new one in the last. All are tested there."""
 
     name = "new_word_later"
-    added = ("unlabelled",)
 
     refresher: list[int] = setting(
         [0], "trials of each old class that come with the new one; a ranking for each", least=0
@@ -33,7 +32,10 @@ class NewWordLater(WithNewClass, OverSessions):
         None, "training trials of the new class; null means all that the last session has", least=1
     )
     unlabelled: int = setting(
-        0, "trials of the old classes from the last session, given without labels", least=0
+        0,
+        "trials of the old classes from the last session, given without labels",
+        least=0,
+        added=True,
     )
 
     @property
