@@ -21,7 +21,17 @@ ENVELOPE_SMOOTHING = 0.1  # of a trial's length
 
 
 class Discriminant(ABC):
-    """Counts (classes,), means (classes, features) and the pooled within-class scatter."""
+    """Counts (classes,), means (classes, features) and the pooled within-class scatter.
+
+    ``add`` takes the (examples, features) of one ``Family``, and their class numbers.
+
+    Examples:
+        >>> model = ShrinkageDiscriminant(Family("spectrum", (1, 4), range(1), None, slice(0, 1)))
+        >>> model.add(np.array([[1.0], [3.0]]), np.array([0, 0]))
+        >>> model.add(np.array([[5.0], [9.0]]), np.array([0, 1]))
+        >>> model.counts.tolist(), model.means.tolist()
+        ([3.0, 1.0], [[3.0], [9.0]])
+    """
 
     def __init__(self, family: Family) -> None:
         self.family = family
@@ -92,6 +102,13 @@ class ShrinkageDiscriminant(Discriminant):
     H fits the noise of the training trials. With t = tr(SH) and v degrees of freedom, a new
     trial's noise has tr(Sigma H) = t / (1 - t/v) and a variance along Hm of m'HSHm / (1 - t/v)^2,
     as in generalised cross-validation. That stands in for held-out trials, which are not kept.
+
+    Examples:
+        >>> model = ShrinkageDiscriminant(Family("spectrum", (1, 4), range(1), None, slice(0, 1)))
+        >>> model.add(np.array([[1.0], [2.0], [8.0], [9.0]]), np.array([0, 0, 1, 1]))
+        >>> weights, biases, _ = model.solve(shrinkage=0.1)
+        >>> (np.array([[3.0], [7.0]]) @ weights.T + biases).argmax(axis=1).tolist()
+        [0, 1]
     """
 
     def scatter_of(self, residuals: Array) -> Array:
@@ -127,6 +144,15 @@ class WaveformDiscriminant(Discriminant):
     After whitening, the classes differ along a few spatial filters: the eigenvectors of the
     between-class covariance that rise above the Marchenko-Pastur edge of pure noise. Each filter's
     s follows the between-class power over time, which discounts a baseline or a late response.
+
+    Examples:
+        >>> family = Family("waveform", (0, 4), range(2), np.arange(4.0), slice(0, 8))
+        >>> y = np.arange(20) % 2
+        >>> x = np.random.default_rng(0).normal(size=(20, 8)) + 5 * y[:, None]  # simulated
+        >>> (model := WaveformDiscriminant(family)).add(x, y)
+        >>> weights, biases, _ = model.solve(shrinkage=0.1)
+        >>> bool(((x @ weights.T + biases).argmax(axis=1) == y).all())
+        True
     """
 
     def unfold(self, rows: Array) -> Array:

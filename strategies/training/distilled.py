@@ -14,6 +14,16 @@ class Distilled(GradientStrategy):
 
     L_KD is the cross-entropy between the old classes' outputs before this experience and now, both
     softened by ``temperature``. The former are recorded once, so no teacher is kept.
+
+    Examples:
+        >>> import torch
+        >>> from cl_eeg import check_strategy
+        >>> class WithoutMemory(Distilled):
+        ...     temperature: float = 2.0
+        ...
+        ...     def train_on(self, x, y):
+        ...         self.distil(x, y, torch.arange(self.seen) < self.old)
+        >>> check_strategy(WithoutMemory, "track=encoded-v2")
     """
 
     temperature: float  # T

@@ -120,7 +120,14 @@ class Memory:
 
 
 def herd(phi: Tensor, count: int) -> Tensor:
-    """iCaRL's Algorithm 4: pick in turn the row that brings the picks' mean nearest the mean."""
+    """iCaRL's Algorithm 4: pick in turn the row that brings the picks' mean nearest the mean.
+
+    ``phi`` is (examples, width), and the result the positions of up to ``count`` picks, in order.
+
+    Examples:
+        >>> herd(torch.tensor([[0.0], [4.0], [5.0], [9.0], [3.0]]), 2).tolist()
+        [1, 2]
+    """
     mu, total = phi.mean(dim=0), torch.zeros_like(phi[0])
     picks: list[int] = []
     for k in range(1, min(count, len(phi)) + 1):
@@ -132,7 +139,16 @@ def herd(phi: Tensor, count: int) -> Tensor:
 
 
 def herding(embed: Callable[[Tensor], Tensor]) -> Callable[[Tensor, int], Tensor]:
-    """A ``rank`` for ``Memory.add``: herding on the L2-normalised embedding."""
+    """A ``rank`` for ``Memory.add``: herding on the L2-normalised embedding.
+
+    Args:
+        embed: from examples to (examples, width), such as a strategy's ``self.embed``.
+
+    Examples:
+        >>> rank = herding(lambda x: x)
+        >>> rank(torch.tensor([[1.0, 0.0], [9.0, 9.0], [0.0, 1.0]]), 1).tolist()
+        [1]
+    """
     return lambda examples, count: herd(F.normalize(embed(examples), dim=1), count)
 
 
@@ -140,5 +156,9 @@ def absent(y: Tensor, classes: int) -> Tensor:
     """(classes,): true for those that ``y`` lacks. They are what the papers call old classes.
 
     The two differ only where a class returns: it then has as many trials as a new one.
+
+    Examples:
+        >>> absent(torch.tensor([2, 2, 0]), 3).tolist()
+        [False, True, False]
     """
     return torch.bincount(y, minlength=classes)[:classes] == 0

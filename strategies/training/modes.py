@@ -21,7 +21,13 @@ class _Resting:
 
 
 def rest(module: nn.Module) -> None:
-    """Put the parts that are training into evaluation mode, until :func:`wake`."""
+    """Put the parts that are training into evaluation mode, until :func:`wake`.
+
+    Examples:
+        >>> rest(layer := nn.Dropout())
+        >>> layer.training
+        False
+    """
     for part in module.modules():
         if part.training:
             vars(part).update(training=False, train=_Resting(part))

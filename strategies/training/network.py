@@ -22,7 +22,18 @@ from cl_eeg.strategies.training.pretrained import (
 
 
 class Network(nn.Module):
-    """``backbone`` gives the embedding, and ``head`` one logit for every class of the stream."""
+    """``backbone`` gives the embedding, and ``head`` one logit for every class of the stream.
+
+    Args:
+        name, size: of the backbone, and ``quick`` or ``paper``.
+        context: it gives an example's shape, and the number of classes.
+
+    Examples:
+        >>> from cl_eeg.strategies.core.reuse import ResultCache
+        >>> network = Network("mlp", "quick", Context((8,), (2, 64), 64.0, 5, 0, ResultCache()))
+        >>> network.width, network(torch.zeros(3, 8)).shape
+        (128, torch.Size([3, 5]))
+    """
 
     def __init__(
         self, name: str, size: str, context: Context, pretrained: Pretrained | None = None
@@ -83,7 +94,12 @@ def _width(module: nn.Module, shape: tuple[int, ...]) -> int:
 
 @torch.no_grad()
 def outputs(module: nn.Module, x: Tensor) -> Tensor:
-    """``module(x)`` in evaluation mode, in pieces and without gradients. Its mode is kept."""
+    """``module(x)`` in evaluation mode, in pieces and without gradients. Its mode is kept.
+
+    Examples:
+        >>> outputs(nn.Dropout(0.9), torch.ones(1, 3))
+        tensor([[1., 1., 1.]])
+    """
     training = [vars(part) for part in module.modules() if part.training]
     for part in training:
         part["training"] = False

@@ -48,7 +48,15 @@ def rows_of(tensors: Sequence[Tensor], rows: Tensor) -> Batch:
 
 
 class Shuffled:
-    """Rows of some tensors in a new random order each epoch, without a DataLoader's overhead."""
+    """Rows of some tensors in a new random order each epoch, without a DataLoader's overhead.
+
+    Args:
+        tensors: each with a row for every example. A batch holds the same rows of each.
+
+    Examples:
+        >>> [tuple(x.shape) for x, y in Shuffled((torch.zeros(5, 3), torch.arange(5)), 2)]
+        [(2, 3), (2, 3), (1, 3)]
+    """
 
     def __init__(self, tensors: Sequence[Tensor], batch_size: int) -> None:
         self.tensors, self.batch_size = tensors, batch_size
@@ -62,7 +70,17 @@ class Shuffled:
 
 
 class EachEpoch(Callback):
-    """Calls a function before every epoch."""
+    """Calls a function before every epoch.
+
+    Examples:
+        >>> from cl_eeg import GradientStrategy, check_strategy
+        >>> class Centred(GradientStrategy):
+        ...     def train_on(self, x, y):
+        ...         bias = self.network.head.bias.data
+        ...         centre = EachEpoch(lambda: bias.sub_(bias.mean()))
+        ...         self.fit(Shuffled((x, y), self.batch_size), callbacks=[centre])
+        >>> check_strategy(Centred, "track=encoded-v2")
+    """
 
     def __init__(self, function: Callable[[], None]) -> None:
         self.function = function

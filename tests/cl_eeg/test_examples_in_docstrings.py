@@ -7,8 +7,10 @@ from importlib import import_module
 import pytest
 
 import cl_eeg
+import cl_eeg.strategies
 from tests.support import ROOT
 
+TYPE_ALIASES = ("Batch", "Floats", "Labels")
 MODULES = sorted(
     ".".join(["cl_eeg"] * (folder != "cl_eeg") + list(file.relative_to(ROOT).with_suffix("").parts))
     .removesuffix(".__init__")
@@ -30,6 +32,11 @@ def test_the_examples_run(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", cl_eeg.__all__)
 def test_each_public_name_has_an_example(name):
     assert doctest.DocTestParser().get_examples(getattr(cl_eeg, name).__doc__)
+
+
+@pytest.mark.parametrize("name", sorted({*cl_eeg.strategies.__all__} - {*TYPE_ALIASES}))
+def test_each_building_block_has_an_example(name):
+    assert doctest.DocTestParser().get_examples(getattr(cl_eeg.strategies, name).__doc__)
 
 
 def test_the_settings_page_is_current():

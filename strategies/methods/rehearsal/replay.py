@@ -14,6 +14,14 @@ class Replay(GradientStrategy):
     Attributes:
         memory: the budget: below 1 a share of the training trials, otherwise a count.
         buffer: the ``Memory`` of (examples, classes), filled when an experience ends.
+
+    Examples:
+        >>> from cl_eeg import check_strategy
+        >>> class FewerOld(Replay):
+        ...     def loss(self, x, y):
+        ...         old = self.cross_entropy(*self.buffer.sample(4)) if self.old else 0
+        ...         return self.cross_entropy(x, y) + old
+        >>> check_strategy(FewerOld, "track=encoded-v2")
     """
 
     settings_file = "replay"

@@ -8,7 +8,14 @@ from cl_eeg.strategies import Experience, Floats, Labels, Strategy
 
 
 class EncoderMean(Strategy):
-    """argmin_c |x - mu_c|^2, with mu_c the mean of class c's examples. Nothing is trained."""
+    """argmin_c |x - mu_c|^2, with mu_c the mean of class c's examples. Nothing is trained.
+
+    Examples:
+        >>> from cl_eeg import check_strategy
+        >>> class SpectrumMean(EncoderMean):
+        ...     features = "riemann"
+        >>> check_strategy(SpectrumMean, "track=encoded-v2")
+    """
 
     settings_file = "encoder_mean"
     features = "encoded"

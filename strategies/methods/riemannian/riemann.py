@@ -30,6 +30,12 @@ class Riemann(Strategy):
 
     It is solved anew after each experience from counts, class means and within-class scatter.
     Those are the same however the examples were divided or ordered, so it equals its joint fit.
+
+    Examples:
+        >>> from cl_eeg import check_strategy
+        >>> class CovariancesOnly(Riemann):
+        ...     kinds = ["covariance"]
+        >>> check_strategy(CovariancesOnly, "track=encoded-v2")
     """
 
     settings_file = "riemann"

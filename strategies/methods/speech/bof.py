@@ -42,6 +42,13 @@ class BagOfFeatures(Strategy):
 
     The encoder's code has no time axis. There each coordinate is an instance, and has ``levels``
     codewords of its own, from all the first classes together.
+
+    Examples:
+        >>> from cl_eeg import check_strategy
+        >>> class Presence(BagOfFeatures):
+        ...     def histograms(self, x):
+        ...         return super().histograms(x).clip(max=1)
+        >>> check_strategy(Presence, "track=encoded-v2")
     """
 
     settings_file = "bof"

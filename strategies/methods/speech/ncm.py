@@ -20,6 +20,13 @@ class NCM(GradientStrategy):
     """Trains on the first experience only. A later class just adds its mean.
 
     The mean of a class that returns becomes that of all its trials so far.
+
+    Examples:
+        >>> from cl_eeg import check_strategy
+        >>> class Signs(NCM):
+        ...     def comparable(self, v):
+        ...         return v.sign()
+        >>> check_strategy(Signs, "track=encoded-v2")
     """
 
     settings_file = "ncm"

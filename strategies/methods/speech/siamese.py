@@ -34,6 +34,12 @@ class Pairs:
 
     A batch is (its distinct trials, the (2, pairs) positions among them, same class or not), so
     that each trial goes through the network once, however many pairs it is in.
+
+    Examples:
+        >>> pairs = Pairs(torch.eye(2), torch.tensor([0, 1]), pairs=3, iterations=1)
+        >>> ((trials, positions, same),) = pairs
+        >>> trials.shape, positions.shape, same.tolist()
+        (torch.Size([2, 2]), torch.Size([2, 3]), [0.0, 0.0, 0.0])
     """
 
     def __init__(self, x: Tensor, y: Tensor, pairs: int, iterations: int) -> None:
@@ -57,6 +63,12 @@ class Siamese(GradientStrategy):
     As in the paper, every class, old or new, brings the same number of trials to fine-tuning: at
     the default budget, a quarter of its training trials. The rest of a later experience is set
     aside. The trials of a class that returns compete with its stored ones for those places.
+
+    Examples:
+        >>> from cl_eeg import check_strategy
+        >>> class OneNeighbour(Siamese):
+        ...     k = 1
+        >>> check_strategy(OneNeighbour, "track=encoded-v2")
     """
 
     settings_file = "siamese"

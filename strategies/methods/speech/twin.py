@@ -30,6 +30,12 @@ class Twin(GradientStrategy):
     """A further network for each experience. The nearest centroid in any network wins.
 
     A class that returns keeps its centroids, and gains as many again in the newest network.
+
+    Examples:
+        >>> from cl_eeg import check_strategy
+        >>> class ThreeCentroids(Twin):
+        ...     centroids = 3
+        >>> check_strategy(ThreeCentroids, "track=encoded-v2")
     """
 
     settings_file = "twin"

@@ -59,6 +59,12 @@ class EarlyStopped(GradientStrategy):
     """Cross-entropy on the subject's own trials, until the validation trials stop improving.
 
     With too few trials to spare some of every class, it trains on them all, for all ``epochs``.
+
+    Examples:
+        >>> from cl_eeg import check_strategy
+        >>> class Impatient(EarlyStopped):
+        ...     patience = 1
+        >>> check_strategy(Impatient, "budget.epochs=2")
     """
 
     settings_file = "tamm"

@@ -8,7 +8,14 @@ from cl_eeg.strategies import EarlyStopped, Experience
 
 
 class PretrainFinetune(EarlyStopped):
-    """The "Pretrain-finetune Model": all layers go on training on the target subject."""
+    """The "Pretrain-finetune Model": all layers go on training on the target subject.
+
+    Examples:
+        >>> from cl_eeg import check_strategy
+        >>> class Brief(PretrainFinetune):
+        ...     epochs, pretrain_epochs = 1, 2
+        >>> check_strategy(Brief)
+    """
 
     settings_file = "pretrain_finetune"
     uses_sources = True
