@@ -14,12 +14,12 @@ EVERY=naive,naive_tuned,joint,lwf,lwf_mc,ewc,pass,replay,derpp,gdumb,icarl,mir,e
 EVERY+=,der_expand,slda,slda_cosine,fecam,ranpac,fetril,acil,teen,ncm,ncm_cosine,knn,knn_cosine
 EVERY+=,twin,twin_anchored,siamese,siamese_shared,bof,encoder_mean,sketch_lda
 ON_A_SIGNAL=$EVERY,riemann
-# With several rankings in a protocol: the bounds, the papers' methods, rehearsal and closed forms.
-CORE=joint,naive,lwf,replay,icarl,twin,ncm,siamese,bof,slda,fecam,teen,encoder_mean,sketch_lda
-OVER_DAYS=$CORE,riemann,recentre,riemann_drift
+OVER_DAYS=$ON_A_SIGNAL,recentre,riemann_drift,finetune_latest
 # Without labels: each method that adapts, after the same method without adaptation.
 UNLABELLED=joint,encoder_mean,sketch_lda,cautious_lda,riemann,recentre,replay,self_training,t3a
-MEMORY=(--multirun memory=0.05,0.1,0.25,0.5 'strategies=[replay,derpp,er_ace,icarl,encoder_mean,joint]')
+# By size of memory: each method that has one, beside the baseline and the upper bound.
+REHEARSING=replay,derpp,gdumb,icarl,mir,er_ace,wa,bic,lucir,der_expand,siamese,siamese_shared
+MEMORY=(--multirun memory=0.05,0.1,0.25,0.5 "strategies=[$REHEARSING,encoder_mean,joint]")
 
 # Subject 25 of torres2016 has one word copied as another.
 TORRES=(dataset=torres2016 "subjects=[$(seq -s, 24),26,27]")
@@ -79,9 +79,9 @@ protocol somach-encoded-v2-one-by-one false "Silent commands (EMG): three, then 
 
 # How many trials does a new word need? How large a memory?
 protocol torres2016-encoded-v2-few-shot true "Imagined words: a new one from few trials" "$UNSEEN" \
-  "${TORRES[@]}" "${FEW_SHOT[@]}" "strategies=[$CORE]"
+  "${TORRES[@]}" "${FEW_SHOT[@]}" "strategies=[$EVERY]"
 protocol myodisco-encoded-v2-few-shot false "Hand gestures (EMG): a new one from few trials" "$UNSEEN" \
-  "${MYODISCO[@]}" "${FEW_SHOT[@]}" "strategies=[$CORE,riemann]"
+  "${MYODISCO[@]}" "${FEW_SHOT[@]}" "strategies=[$ON_A_SIGNAL]"
 protocol torres2016-encoded-v2-memory true "Imagined words: four, then one, by size of memory" "$UNSEEN" \
   "${TORRES[@]}" scenario=new_word "${MEMORY[@]}"
 protocol myodisco-encoded-v2-memory false "Hand gestures (EMG): two at a time, by size of memory" "$UNSEEN" \
