@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
+from threadpoolctl import threadpool_limits
+
 from cl_eeg.console.progress import progress_bar
 from cl_eeg.console.quiet import quiet
 from cl_eeg.executors.schedule import count_workers, hand_out
@@ -109,8 +111,12 @@ def _audited(plans: Sequence[Plan], beside: bool) -> Iterator[None]:
         for plan in plans:
             plan.data.audit(plan.out, plan.published_audit)
 
+    def audit_on_one_core() -> None:  # the others import and train
+        with threadpool_limits(1):
+            audit()
+
     if beside and not all(plan.published_audit for plan in plans):
-        with in_background(audit) as wait:
+        with in_background(audit_on_one_core) as wait:
             yield
             with progress_bar("Auditing"):
                 wait()
