@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from statistics import fmean
 
 from cl_eeg.leaderboard.board.standings import Standing
 from cl_eeg.leaderboard.pages.questions import Question
@@ -160,12 +161,18 @@ def by_memory(rows: Sequence[Row]) -> dict[str, dict[float, Row]]:
     return {name: dict(sorted(sizes.items())) for name, sizes in found.items() if len(sizes) > 1}
 
 
+def best_over_memory(pool: Pool) -> list[str]:
+    """The strategies of ``by_memory``, the most accurate on average over the sizes first."""
+    curves = by_memory(pool.rows)
+    return sorted(curves, key=lambda name: -fmean(map(pool.accuracy, curves[name].values())))
+
+
 def _by_memory(finding: Finding) -> str:
     """The accuracy at each size, for the strategy that is best on average over the sizes."""
     pool = finding.pool
     if not (curves := by_memory(pool.rows)):
         return ""
-    name = max(curves, key=lambda key: sum(map(pool.accuracy, curves[key].values())))
+    name = best_over_memory(pool)[0]
     scores = ", ".join(f"{pool.accuracy(row):.2f}" for row in curves[name].values())
     sizes = ", ".join(f"{size:g}" for size in curves[name])
     return (

@@ -6,13 +6,20 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from cl_eeg.leaderboard.pages.answers import Answer, Finding, by_memory, dataset_name
+from cl_eeg.leaderboard.pages.answers import (
+    Answer,
+    Finding,
+    best_over_memory,
+    by_memory,
+    dataset_name,
+)
 from cl_eeg.leaderboard.report.documents import html_page
 from cl_eeg.leaderboard.stats.across import Member
 from cl_eeg.leaderboard.stats.row import Row
 
 WIDTH, HEIGHT = 380, 154  # pixels
 _LEADERS = 4  # methods drawn beside the baseline and the bounds
+_BY_MEMORY = 2  # methods of each case that are drawn against memory, beside replay
 _LETTER = 6.8  # the width of a letter, in pixels
 _KEY_LINE = 14
 
@@ -30,7 +37,8 @@ def draw(answer: Answer) -> str:
     if answer.question.picture == "methods":
         return _dots(answer.findings)
     if answer.question.picture == "memory":
-        panels = {dataset_name(member): _memory_curves(member) for _, member in pairs}
+        best = [name for f in answer.findings for name in best_over_memory(f.pool)[:_BY_MEMORY]]
+        panels = {dataset_name(m): _memory_curves(m, [*best, "replay"]) for _, m in pairs}
         return _lines(panels, "Memory (below 1, a share of the training trials)", "Accuracy")
     # One new class from few trials: its recall. A refresher of the old classes: their accuracy too.
     few_shot = pairs[0][1].ranking.design["count"] == "shots"
@@ -69,11 +77,12 @@ def _count_curves(
     ]
 
 
-def _memory_curves(member: Member) -> list[Curve]:
+def _memory_curves(member: Member, shown: Sequence[str]) -> list[Curve]:
     ranking = member.ranking
     curves = [
         Curve(name, {size: row.accuracy for size, row in rows.items()})
         for name, rows in sorted(by_memory(ranking.rows).items())
+        if name in shown
     ]
     return [*curves, Curve(ranking.baseline.label, {0: ranking.baseline.accuracy})]
 

@@ -10,7 +10,8 @@ from cl_eeg.cli import main
 from cl_eeg.commands._board import describe_board
 from cl_eeg.leaderboard.board.standings import read_board
 from cl_eeg.leaderboard.pages.answers import Answer, by_memory
-from cl_eeg.leaderboard.pages.questions import in_board_order
+from cl_eeg.leaderboard.pages.pictures import draw
+from cl_eeg.leaderboard.pages.questions import Question, in_board_order
 from cl_eeg.leaderboard.pages.tables import main_table
 from tests.leaderboard.factory import sweep, write_run
 from tests.support import ROOT
@@ -100,6 +101,17 @@ def test_a_question_is_tested_at_its_own_count_and_drawn_at_all(described):
     assert list(trials.over_counts(trials.advised, member)) == [1, 4]
     (sizes,) = by_memory(finding(described, "Memory").pool.rows).values()
     assert list(sizes) == [0.1, 0.5] and sizes[0.1].accuracy < 0.5 < sizes[0.5].accuracy
+
+
+def test_the_memory_picture_has_the_two_best_methods_and_replay(tmp_path):
+    skills = {"wa": 0.9, "bic": 0.8, "gdumb": 0.6, "replay": 0.2}
+    records = sweep({"encoder_mean": 0.6}, 4, track="encoded")
+    for memory in (0.1, 0.5):
+        records += sweep(skills, 4, options={"memory": memory}, track="encoded")
+    publish(tmp_path, "sizes", records)
+    standings, _ = read_board(tmp_path / "board")
+    picture = draw(Answer(Question("Memory", {"": standings}, "memory")))
+    assert set(re.findall(r"(\w+), 0\.5: ", picture)) == {"wa", "bic", "replay", "encoder_mean"}
 
 
 def test_the_main_table_marks_only_what_several_people_show(described):
