@@ -32,7 +32,7 @@ def named_in(settings: Mapping[str, object], ours: set[str]) -> Iterator[tuple[s
     """(setting, target) of each part. ``ours`` tells our settings from a user's namesakes."""
     for key in _ARGUMENTS.keys() & settings.keys() & ours:
         values = given if isinstance(given := settings[key], list) else [given]
-        yield from ((key, str(value)) for value in values if names_users_code(value))
+        yield from ((key, value) for value in values if names_users_code(value))
 
 
 def trace_part(setting: str, target: str) -> UserCode:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import json
 import warnings
 from pathlib import Path
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict, TypeGuard
 
 from cl_eeg.strategies.core.errors import StrategyError
 
@@ -26,7 +26,7 @@ class Pretrained(TypedDict):
     input_scale: NotRequired[float]
 
 
-def names_users_code(name: object) -> bool:
+def names_users_code(name: object) -> TypeGuard[str]:
     """Whether a name is ``FILE.py:name`` or ``module:name``, and so not one of ours."""
     return isinstance(name, str) and ":" in name
 

@@ -41,7 +41,7 @@ def rows_of(tensors: Sequence[Tensor], rows: Tensor) -> Batch:
     """``tensor[rows]`` of each. Where it gives the same, ``index_select`` takes a fifth as long."""
     return tuple(
         one.index_select(0, rows)
-        if isinstance(one, Tensor) and one.is_cpu and one.is_contiguous()
+        if isinstance(one, Tensor) and one.device == rows.device and one.is_contiguous()
         else one[rows]
         for one in tensors
     )

@@ -151,9 +151,10 @@ def test_a_dry_run_projects_the_steps_that_it_leaves_out(monkeypatch):
     ticks = iter(range(1000))
     clock = type("Clock", (), {"perf_counter": staticmethod(lambda: next(ticks))})
     monkeypatch.setattr("cl_eeg.strategies.avalanche.parts.time", clock)
-    shared = ResultCache(step_limit=3)
-    assert taught(stock("Naive", shared=shared)).stock.clock.train_iterations == 9
-    assert shared.projected_seconds == 32 - 9
+    strategy = stock("Naive")
+    (controls := strategy.context.controls).step_limit = 3
+    assert taught(strategy).stock.clock.train_iterations == 9
+    assert controls.projected_seconds == 32 - 9
 
 
 @pytest.mark.parametrize(
