@@ -1,12 +1,12 @@
-"""Run the Torres-García experiments on both splits, and print the table of papers.md.
+"""Run the Torres-García experiments as their papers did, and print the tables of papers.md.
 
-python benchmarks/papers.py OUT [--full] [--only-table] [--jobs N]
+python benchmarks/papers.py OUT [--only-tables] [--jobs N]
 
-Finished cells are reused. --full takes the papers' repeats and shot counts in every run, which
-takes hours of one core.
+It takes about two hours of one core. Finished cells are reused.
 """
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
@@ -17,63 +17,65 @@ from cl_eeg.experiments.definition import Part, load_experiment
 from cl_eeg.leaderboard.stats.run_folder import read_run
 
 SPLITS = ("random", "chronological")
-SHOTS = [4, 12, 20]  # the middle of each third of the paper's range
 MEASURES = {"accuracy": "all words", "new_accuracy": "new word", "forgetting": "old words' loss"}
 
 
 class Run(NamedTuple):
-    """One run of an experiment, our repeats on each split, and its measures by strategy."""
+    """One run of an experiment, its measures by strategy, and the splits that it runs on."""
 
     experiment: str
     label: str
-    repeats: tuple[int, int]
     title: str
     rows: dict[str, tuple[str, ...]]
+    splits: tuple[str, ...] = SPLITS
 
     def part(self) -> Part:
         parts = load_experiment({"experiment": self.experiment}).parts
         return next(part for part in parts if part.label == self.label)
 
     def folder(self, out: Path, split: str) -> Path:
-        return out / "-".join([self.experiment, *self.label.split(), split])
+        return out / "-".join([self.experiment, *self.label.replace(",", "").split(), split])
 
 
 BOTH, ALL = ("accuracy", "new_accuracy"), tuple(MEASURES)
-RUNS = (
-    Run("twin_table3_torres", "default", (1, 1), "", {"twin": ALL, "ncm": ALL, "twin - ncm": BOTH}),
-    Run("twin_table3_torres", "literal", (1, 0), "literal", {"twin": ALL}),
-    Run("twin_table2_torres", "3 centroids", (1, 0), "3 centroids", {"twin": BOTH}),
-    Run("thesis_table5_2_torres", "", (1, 1), "", {"knn": BOTH}),
-    Run("thesis_table_a1", "", (10, 10), "no word new", {"bof": ("accuracy",)}),
-    Run("thesis_table_a2", "", (10, 10), '"up" new', {"bof": ("accuracy", "recall of arriba")}),
-    Run("thesis_table_a3", "", (10, 10), '"down" new', {"bof": ("accuracy", "recall of abajo")}),
-    Run("thesis_table_a5", "calibration 10", (1, 1), '"up" adds codewords', {"bof": BOTH}),
-    Run("thesis_table_a6", "calibration 10", (1, 1), '"down" adds codewords', {"bof": BOTH}),
+NETWORKS = (
+    Run("twin_table3_torres", "default", "", {"twin": ALL, "ncm": ALL, "twin - ncm": BOTH}),
+    Run("twin_table3_torres", "literal", "literal", {"twin": ALL}),
+    *(
+        Run("twin_table2_torres", label, label, {"twin": BOTH}, splits=("random",))
+        for label in ("3 centroids", "3 centroids, literal")
+    ),
+    Run("thesis_table5_2_torres", "", "", {"knn": BOTH}),
+)
+CODEBOOKS = (
+    Run("thesis_table_a1", "", "no word new", {"bof": ("accuracy",)}),
+    Run("thesis_table_a2", "", '"up" new', {"bof": ("accuracy", "recall of arriba")}),
+    Run("thesis_table_a3", "", '"down" new', {"bof": ("accuracy", "recall of abajo")}),
+    *(
+        Run(experiment, f"calibration {n}", f'"{word}" adds codewords from {n}', {"bof": BOTH})
+        for experiment, word in (("thesis_table_a5", "up"), ("thesis_table_a6", "down"))
+        for n in (1, 3, 5, 8, 10)
+    ),
 )
 
 
-def train(run: Run, split: str, out: Path, full: bool, jobs: int) -> None:
+def train(run: Run, split: str, out: Path, jobs: int) -> None:
     """Write the run's records into its own folder."""
     values = run.part().values | {"split": split, "out": run.folder(out, split), "jobs": jobs}
     del values["experiment"]
     values["strategies"] = [name for name in run.rows if " - " not in name]
-    if not full:
-        values["seeds"] = values["seeds"][: run.repeats[SPLITS.index(split)]]
-        values |= {"scenario.shots": SHOTS} if "scenario.shots" in values else {}
-    if values["seeds"]:
-        cl_eeg.bench(**values)
+    cl_eeg.bench(**values)
 
 
-def table(out: Path) -> str:
+def table(runs: Sequence[Run], out: Path) -> str:
     """Means over subjects in percent, each with its 95% interval. Differences are paired."""
     lines = [
-        "| Method | Measure | Quoted | Random split | Chronological | Random adds | Repeats |",
-        "| --- | --- | ---: | ---: | ---: | ---: | ---: |",
+        "| Method | Measure | Quoted | Random split | Chronological | Random adds |",
+        "| --- | --- | ---: | ---: | ---: | ---: |",
     ]
-    for run in RUNS:
+    for run in runs:
         folders = [run.folder(out, split) for split in SPLITS]
         cells = [read_run(folder).cells if folder.exists() else [] for folder in folders]
-        repeats = ", ".join(str(len({cell.seed for cell in some})) for some in cells)
         for strategy, names in run.rows.items():
             method = " − ".join(f"`{name}`" for name in strategy.split(" - "))
             for name in names:
@@ -88,7 +90,7 @@ def table(out: Path) -> str:
                 quoted = run.part().quoted[strategy].get(name)
                 title = ", ".join(filter(None, (method, run.title)))
                 said = f"{quoted:.1f}" if isinstance(quoted, float) else ""
-                row = (title, MEASURES.get(name, "new word"), said, *figures, repeats)
+                row = (title, MEASURES.get(name, "new word"), said, *figures)
                 lines.append(f"| {' | '.join(row)} |")
     return "\n".join(lines)
 
@@ -96,11 +98,10 @@ def table(out: Path) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
-    parser.add_argument("--full", action="store_true")
-    parser.add_argument("--only-table", action="store_true")
+    parser.add_argument("--only-tables", action="store_true")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
-    for one in () if arguments.only_table else RUNS:
-        for kind in SPLITS:
-            train(one, kind, arguments.out, arguments.full, arguments.jobs)
-    print(table(arguments.out))
+    for one in () if arguments.only_tables else (*NETWORKS, *CODEBOOKS):
+        for kind in one.splits:
+            train(one, kind, arguments.out, arguments.jobs)
+    print(table(NETWORKS, arguments.out), table(CODEBOOKS, arguments.out), sep="\n\n")
