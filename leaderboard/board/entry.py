@@ -133,6 +133,8 @@ def as_records(entry: Entry, protocol: Protocol, path: Path) -> list[Record]:
         if key not in fixed or len(stored[key]) > 1:
             raise ResultsError(f"{path}: {describe(key)} is repeated or not in the protocol")
     overrides, alphabet = entry["overrides"], Alphabet(protocol["classes"])
+    # Without the strategy's name, so that entries with the same change share one note.
+    changed = (overrides or "").replace(f"strategy.{entry['strategy']}.", "")
     common = {
         **{name: value for name, value in protocol.items() if name in DESCRIPTION},
         "format_version": entry["format_version"],
@@ -140,7 +142,7 @@ def as_records(entry: Entry, protocol: Protocol, path: Path) -> list[Record]:
         "built_in": overrides is not None,
         "settings": entry["settings"] | protocol["settings"],
         "code": entry["code"],
-        "notes": [*entry["notes"], *([f"Run with {overrides}."] if overrides else [])],
+        "notes": [*entry["notes"], *([f"Run with {changed}."] if overrides else [])],
         "analyses": {},
         "tuning": {},
         "data_key": "protocol",

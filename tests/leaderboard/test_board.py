@@ -210,7 +210,7 @@ def test_an_entry_says_where_it_departs_from_the_defaults(cli, tmp_path):
     assert standing.command.endswith(" 'strategies=[naive]'") and naive[1:3] == ["defaults", ""]
     assert lwf[1] == "set by the author" and "not built in" in mine[2]
     assert resolve_strategies(compose(shlex.split(lwf[2])[4:]))[0].settings == specs[1].settings
-    assert "lwf: Run with strategy.lwf.epochs=99." in standing.comparison.notes
+    assert "lwf: Run with epochs=99." in standing.comparison.notes
 
 
 def test_the_defaults_for_precomputed_features_are_no_departure():
