@@ -37,6 +37,7 @@ from cl_eeg.scenarios.trials import Trials
 
 _UNREAD = (".xls", ".ods", ".numbers", ".json", ".pkl", ".pickle", ".zip")
 _FOR_SIGNALS = ("sfreq", "duration", "fit", "offset", "rest", "unit")
+_ONLY_FOR = {"axes": (".mat", ".npy", ".npz"), "signal": (".mat", ".npy", ".npz", ".xdf")}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,6 +119,11 @@ class Files(Dataset):
         return Path(str(self.path))
 
     @property
+    def _is_folder(self) -> bool:
+        """Whether ``path`` is a folder of recordings. Some formats are folders themselves."""
+        return self._file.is_dir() and self._file.suffix.lower() not in folders.BUNDLES
+
+    @property
     def _how(self) -> ReadOptions:
         same = {f.name: getattr(self, f.name) for f in fields(ReadOptions) if hasattr(self, f.name)}
         return replace(ReadOptions(**same), classes=self.classes or ())
@@ -178,7 +184,10 @@ class Files(Dataset):
         if self.onset_unit != "s" and self._form != "manifest":
             tabled = any(file.name.endswith("events.tsv") for file in self.sources(subject))
             self._need("onset_unit", tabled, "s without a manifest or an events.tsv")
-        notes: list[str] = []
+        notes: list[str] = [
+            Note.warning(f"dataset.{key} has no effect on these files.")
+            for key in self._unused_settings(subject)
+        ]
         files: Sequence[Marked]
         if self._form == "manifest":
             entries = self._entries(subject, notes)
@@ -192,10 +201,20 @@ class Files(Dataset):
         else:
             trials, epochs = read_arrays(self._file, subject, self._how)
             if epochs is None:
-                return _checked(self._cut_array(trials))
+                return _checked(self._cut_array(trials).noting(*notes))
             notes += trials.notes
             files = [MarkedEpochs(self._file, epochs, list(epochs.ch_names))]
         return _checked(self._joined(self._cut_marked(files, subject, notes), subject, notes))
+
+    def _unused_settings(self, subject: str) -> Iterator[str]:
+        """The settings that were given, but serve only other kinds of file than this subject's."""
+        if self.task is not None and not self._is_folder:
+            yield "task"
+        for key, suffixes in _ONLY_FOR.items():
+            if getattr(self, key) and not any(
+                file.suffix.lower() in suffixes for file in self.sources(subject)
+            ):
+                yield key
 
     def _joined(self, pieces: Iterable[Piece], subject: str, notes: list[str]) -> Trials:
         pieces = with_warnings(pieces, notes)
@@ -256,7 +275,7 @@ class Files(Dataset):
 
     def _marked_files(self) -> dict[str, list[Path]]:
         root = self._file
-        if not root.is_dir() or root.suffix.lower() in folders.BUNDLES:
+        if not self._is_folder:
             if root.suffix.lower() in _UNREAD:
                 raise DataError(
                     f"cannot read {root}: dataset.path takes an .npz or .mat of trials, a manifest "

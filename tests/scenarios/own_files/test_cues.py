@@ -195,6 +195,29 @@ def test_onsets_in_another_unit(tmp_path, unit, scale):
         trials_of(tmp_path / "a_raw.fif", onset_unit=unit)
 
 
+@pytest.mark.parametrize(
+    ("key", "value", "unused_by"),
+    [
+        ("task", "a", {"recording", "manifest", "array"}),
+        ("signal", "X", {"recording", "manifest", "bids"}),
+        ("axes", ["trials", "channels", "samples"], {"recording", "manifest", "bids"}),
+    ],
+)
+def test_a_setting_for_other_files_is_warned_of(tmp_path, key, value, unused_by):
+    recording = annotated(tmp_path, POINTS)
+    np.savez(tmp_path / "a.npz", X=X, y=WORDS, sfreq=128)
+    paths = {
+        "recording": recording,
+        "manifest": table(tmp_path, "path,label,onset", [(recording.name, w, t) for t, w in MARKS]),
+        "array": tmp_path / "a.npz",
+        "bids": bids(tmp_path / "bids", [(t, 1, word, 1) for t, word in MARKS]),
+    }
+    warnings = {
+        form: said(trials_of(path, **{key: value}), "warning") for form, path in paths.items()
+    }
+    assert {form for form in paths if f"dataset.{key}" in warnings[form]} == unused_by
+
+
 def test_the_events_of_a_cropped_recording_are_still_seconds(tmp_path):
     trials = trials_of(bids(tmp_path, [(t + 12 * k, 1, w, 1) for k in range(99) for t, w in MARKS]))
     is_right(trials)
