@@ -1,6 +1,6 @@
-"""Run the Torres-García experiments as their papers did, and print the tables of papers.md.
+"""Run the Torres-García experiments as their papers did, and print the table of papers.md.
 
-python benchmarks/papers.py OUT [--only-tables] [--jobs N]
+python benchmarks/papers.py OUT [--only-table] [--jobs N]
 
 It takes about two hours of one core. Finished cells are reused.
 """
@@ -38,7 +38,7 @@ class Run(NamedTuple):
 
 
 BOTH, ALL = ("accuracy", "new_accuracy"), tuple(MEASURES)
-NETWORKS = (
+RUNS = (
     Run("twin_table3_torres", "default", "", {"twin": ALL, "ncm": ALL, "twin - ncm": BOTH}),
     Run("twin_table3_torres", "literal", "literal", {"twin": ALL}),
     *(
@@ -46,8 +46,6 @@ NETWORKS = (
         for label in ("3 centroids", "3 centroids, literal")
     ),
     Run("thesis_table5_2_torres", "", "", {"knn": BOTH}),
-)
-CODEBOOKS = (
     Run("thesis_table_a1", "", "no word new", {"bof": ("accuracy",)}),
     Run("thesis_table_a2", "", '"up" new', {"bof": ("accuracy", "recall of arriba")}),
     Run("thesis_table_a3", "", '"down" new', {"bof": ("accuracy", "recall of abajo")}),
@@ -98,10 +96,10 @@ def table(runs: Sequence[Run], out: Path) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", type=Path)
-    parser.add_argument("--only-tables", action="store_true")
+    parser.add_argument("--only-table", action="store_true")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
-    for one in () if arguments.only_tables else (*NETWORKS, *CODEBOOKS):
+    for one in () if arguments.only_table else RUNS:
         for kind in one.splits:
             train(one, kind, arguments.out, arguments.jobs)
-    print(table(NETWORKS, arguments.out), table(CODEBOOKS, arguments.out), sep="\n\n")
+    print(table(RUNS, arguments.out))
