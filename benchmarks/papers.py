@@ -21,13 +21,12 @@ MEASURES = {"accuracy": "all words", "new_accuracy": "new word", "forgetting": "
 
 
 class Run(NamedTuple):
-    """One run of an experiment, its measures by strategy, and the splits that it runs on."""
+    """One run of an experiment, and its measures by strategy."""
 
     experiment: str
     label: str
     title: str
     rows: dict[str, tuple[str, ...]]
-    splits: tuple[str, ...] = SPLITS
 
     def part(self) -> Part:
         parts = load_experiment({"experiment": self.experiment}).parts
@@ -42,7 +41,7 @@ RUNS = (
     Run("twin_table3_torres", "default", "", {"twin": ALL, "ncm": ALL, "twin - ncm": BOTH}),
     Run("twin_table3_torres", "literal", "literal", {"twin": ALL}),
     *(
-        Run("twin_table2_torres", label, label, {"twin": BOTH}, splits=("random",))
+        Run("twin_table2_torres", label, label, {"twin": BOTH})
         for label in ("3 centroids", "3 centroids, literal")
     ),
     Run("thesis_table5_2_torres", "", "", {"knn": BOTH}),
@@ -100,6 +99,6 @@ if __name__ == "__main__":
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
     for one in () if arguments.only_table else RUNS:
-        for kind in one.splits:
+        for kind in SPLITS:
             train(one, kind, arguments.out, arguments.jobs)
     print(table(RUNS, arguments.out))
