@@ -307,6 +307,7 @@ def test_tensorboard_and_wandb_offline_at_a_clusters_rank(monkeypatch, tmp_path)
         forgetting = pd.read_csv(f"results/logs/{cell}.csv").forgetting.tolist()
         assert wandb.run.summary[f"{cell}/forgetting"] == pytest.approx(forgetting[-1])
     finally:
+        wandb.finish()  # or `wandb.run` outlives the test, and later logins do nothing
         wandb.teardown()
     events = EventAccumulator("tb/lightning_logs/version_0").Reload()
     assert [e.value for e in events.Scalars(f"{cell}/forgetting")] == pytest.approx(forgetting)
