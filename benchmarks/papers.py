@@ -6,7 +6,6 @@ It takes about two hours of one core. Finished cells are reused.
 """
 
 import argparse
-from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
@@ -64,13 +63,13 @@ def train(run: Run, split: str, out: Path, jobs: int) -> None:
     cl_eeg.bench(**values)
 
 
-def table(runs: Sequence[Run], out: Path) -> str:
+def table(out: Path) -> str:
     """Means over subjects in percent, each with its 95% interval. Differences are paired."""
     lines = [
         "| Method | Measure | Quoted | Random split | Chronological | Random adds |",
         "| --- | --- | ---: | ---: | ---: | ---: |",
     ]
-    for run in runs:
+    for run in RUNS:
         folders = [run.folder(out, split) for split in SPLITS]
         cells = [read_run(folder).cells if folder.exists() else [] for folder in folders]
         for strategy, names in run.rows.items():
@@ -101,4 +100,4 @@ if __name__ == "__main__":
     for one in () if arguments.only_table else RUNS:
         for kind in SPLITS:
             train(one, kind, arguments.out, arguments.jobs)
-    print(table(RUNS, arguments.out))
+    print(table(arguments.out))

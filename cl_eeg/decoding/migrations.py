@@ -14,7 +14,7 @@ About = dict[str, Any]  # the JSON of a file
 
 
 def _from_version_1(about: About) -> None:
-    """It knew nothing of its recordings, held no trial out, and had another name for a list."""
+    """It knew nothing of its recordings, held no trial out, and called a list ``foreseen``."""
     about |= dict.fromkeys(("montage", "calibration", "vocabulary"))
     learner = about["nodes"][about["learner"]["node"]]
     for entry in learner[1]:

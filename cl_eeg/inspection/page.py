@@ -26,7 +26,8 @@ def write_page(
 ) -> None:
     """Draw the trials as strategies get them. One subject's signal is in memory at a time."""
     defaults = Preprocess(demean=not dataset.precomputed).as_json()
-    steps = [f"preprocess.{k}={v}" for k, v in preprocess.as_json().items() if v != defaults[k]]
+    given = preprocess.as_json().items()
+    steps = [f"preprocess.{k}={v}" for k, v in given if (k, v) not in defaults.items()]
     page = html_page(
         "inspection.html",
         title=dataset.label + " (simulated)" * (dataset.simulated and dataset.label != "simulated"),

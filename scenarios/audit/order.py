@@ -85,7 +85,8 @@ def _clustering(
     """A function from (sequences, cues), each a shuffle of ``labels``, to (sequences, statistics).
 
     They are Pearson's chi-square of class by part, up to a constant, for each partition of the
-    cues; then, if those are timed, the count of immediate repeats.
+    cues; then, if those are timed, the count of immediate repeats. The function takes up to
+    ``_AT_ONCE`` sequences.
     """
     counts = np.bincount(labels)
     weights = [len(part) / np.outer(np.bincount(part), counts).ravel() for part in partitions]

@@ -22,7 +22,7 @@ FEWEST_VALUES = 24  # fewer would match by chance
 FEWEST_FEATURES = 6  # distinct values, likewise
 MOST_PROBES = 2000
 MATCH = 0.99  # the correlation of two whitened patches that makes them a candidate
-FEW_COORDINATES = 15
+FEW_COORDINATES = 15  # of a patch, on which most probes are ruled out first
 RESIDUAL = 0.1  # the relative difference under which a candidate is a copy
 
 

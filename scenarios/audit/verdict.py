@@ -36,8 +36,8 @@ def judge(findings: BySubject) -> Judgement:
         sentences = ["No confound was found.", *sentences]
     else:
         verdict = "unknown"
-    checks = [_as_check(name, outcome) for name, outcome in outcomes.items()]
-    return {"verdict": verdict, "summary": " ".join(sentences), "checks": [*checks]}
+    checks: list[Check] = [_as_check(name, outcome) for name, outcome in outcomes.items()]
+    return {"verdict": verdict, "summary": " ".join(sentences), "checks": checks}
 
 
 def _as_check(name: str, outcome: Outcome) -> _MeasuredCheck:

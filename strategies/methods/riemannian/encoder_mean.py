@@ -12,9 +12,9 @@ class EncoderMean(Strategy):
 
     Examples:
         >>> from cl_eeg import check_strategy
-        >>> class SpectrumMean(EncoderMean):
+        >>> class RiemannMean(EncoderMean):
         ...     features = "riemann"
-        >>> check_strategy(SpectrumMean, "track=encoded-v2")
+        >>> check_strategy(RiemannMean, "track=encoded-v2")
     """
 
     settings_file = "encoder_mean"
